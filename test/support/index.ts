@@ -1,0 +1,7 @@
+export { declareTO } from "./declare-to";
+export { describeEachDatabase } from "./describe-each-database";
+export { errorOf, underlined } from "./errors";
+export { sampleModel } from "./model";
+export { PhotoTO, renamePhoto } from "./photo-to";
+export { availableKinds, createScratchDatabase, type DatabaseKind } from "./scratch-database";
+export { type DatabaseSetup, TestDatabase } from "./test-database";
