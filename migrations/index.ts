@@ -1,0 +1,4 @@
+import { CreateAlbumsAndPhotos1735689600000 } from "./1735689600000-create-albums-and-photos";
+
+/** The photo album's schema. Existing databases have run these, so add a migration and never edit one. */
+export const migrations = [CreateAlbumsAndPhotos1735689600000];

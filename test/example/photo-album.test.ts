@@ -1,0 +1,64 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import Sqlite from "better-sqlite3";
+import type { DataSource } from "typeorm";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { createDataSource, openBusinessTier } from "../../examples/photo-album/business";
+import { tour } from "../../examples/photo-album/web/tour";
+import { availableKinds, createScratchDatabase, type DatabaseKind } from "../support";
+
+async function exampleDataSource(kind: DatabaseKind): Promise<DataSource> {
+  const scratch = await createScratchDatabase(kind);
+  const ds = createDataSource(scratch.url);
+  onTestFinished(async () => {
+    if (ds.isInitialized) await ds.destroy();
+    await scratch.drop();
+  });
+  return ds;
+}
+
+/** Runs the example as `npm start` does, and returns the tables that it prints. */
+async function tablesOfOneRun(ds: DataSource): Promise<unknown[][]> {
+  const tables: unknown[][] = [];
+  await tour(await openBusinessTier(ds), { log() {}, table: (rows) => tables.push(rows) });
+  await ds.destroy();
+  return tables;
+}
+
+describe.each(availableKinds)("the photo album [%s]", (kind) => {
+  it("has migrations that match its entities and can be undone", async () => {
+    const ds = await (await exampleDataSource(kind)).initialize();
+    const applied = await ds.runMigrations();
+    expect((await ds.driver.createSchemaBuilder().log()).upQueries).toEqual([]);
+
+    for (let left = applied.length; left > 0; left--) await ds.undoLastMigration();
+    await expect(ds.query("select * from album")).rejects.toThrow(/album/);
+    expect(await ds.runMigrations()).toHaveLength(applied.length);
+  });
+
+  it("lists, finds and updates photos, and keeps them for the next run", async () => {
+    const ds = await exampleDataSource(kind);
+    const [all, seaside, updated] = await tablesOfOneRun(ds);
+    expect(all).toHaveLength(4);
+    expect(seaside).toHaveLength(2);
+    expect(updated).toEqual([
+      { photoId: 1, photoName: "Harbour", photoDescription: "Boats at dawn!", albumName: "Seaside" },
+    ]);
+
+    const [allAgain] = await tablesOfOneRun(ds);
+    expect(allAgain).toEqual([...updated!, ...all!.slice(1)]);
+  });
+});
+
+const releases = join(__dirname, "released-databases");
+
+it.each(readdirSync(releases))("the photo album opens the SQLite database in %s", async (dump) => {
+  const ds = await exampleDataSource("sqlite");
+  new Sqlite(ds.options.database as string).exec(readFileSync(join(releases, dump), "utf8")).close();
+
+  const [all] = await tablesOfOneRun(ds);
+  expect(all).toEqual([
+    { photoId: 1, photoName: "Pier", photoDescription: "Kept from an earlier release", albumName: "Holiday" },
+    { photoId: 2, photoName: "Loose", photoDescription: null, albumName: null },
+  ]);
+});
