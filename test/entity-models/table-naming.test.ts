@@ -6,7 +6,7 @@ class ShoutingNames extends DefaultNamingStrategy {
   override tableName(target: string, given: string | undefined) {
     return `TBL_${super.tableName(target, given).toUpperCase()}`;
   }
-  override columnName(property: string, given: string | undefined, prefixes: string[]) {
+  override columnName(property: string, given: string, prefixes: string[]) {
     return `COL_${super.columnName(property, given, prefixes).toUpperCase()}`;
   }
   override joinColumnName(relation: string, referenced: string) {

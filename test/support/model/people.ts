@@ -17,7 +17,7 @@ export class Person {
   @PrimaryGeneratedColumn() id!: number;
   @Column("varchar", { length: 40 }) firstName!: string;
   @Column("varchar", { length: 40 }) lastName!: string;
-  @Column("varchar", { length: 80, unique: true, update: false }) login!: string;
+  @Column({ type: "varchar", length: 80, unique: true, update: false }) login!: string;
   @Column("varchar", { length: 80, nullable: true, select: false }) passwordHash!: string | null;
   @Column(() => Address) address!: Address;
   @ManyToOne(() => Person, (person) => person.mentees) mentor!: Person | null;
