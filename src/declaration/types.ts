@@ -1,0 +1,71 @@
+/** A TO class. toman calls its constructor with no arguments. */
+export type TOClass<T extends object = object> = new () => T;
+
+/** The fragments of a TO class. A subclass inherits each one that it does not restate. */
+export interface TOFragments {
+  /** The query that fills the fields: `select p.id, p.name from Photo p`. */
+  read?: string;
+  /** The condition that picks one TO: `p.id = :photoId`. Without it the TO can only be listed. */
+  id?: string;
+  /** The update that saves the TO: `update Photo p set p.name = :photoName`. Without it the TO is read-only. */
+  write?: string;
+}
+
+/** Converts between an entity's value and the TO's, in the shape of TypeORM's `ValueTransformer`. */
+export interface FieldTransformer {
+  /** From the entity's value to the TO's. */
+  from(value: unknown): unknown;
+  /** From the TO's value to the entity's. */
+  to(value: unknown): unknown;
+}
+
+export interface FieldOptions {
+  /** Stands in for null. A function is called for each TO. */
+  default?: unknown;
+  transformer?: FieldTransformer;
+}
+
+export interface RefOptions {
+  /** The relation to follow, from an alias of the read fragment: `a.photos`. */
+  path: string;
+  /** A condition over the aliases of the nested class. */
+  where?: string;
+  /** An order over the aliases of the nested class. */
+  orderBy?: string;
+  /** The most nested TOs for each parent. */
+  limit?: number;
+}
+
+/** Works as a standard class decorator, a legacy one, and a plain call. */
+export type TOClassDecorator = (
+  target: abstract new (...args: never) => object,
+  context?: ClassDecoratorContext,
+) => void;
+
+/** Works as a standard decorator, a legacy one, and a plain call with a prototype and a name. */
+export interface TOFieldDecorator {
+  (prototype: object, name: string, descriptor?: PropertyDescriptor): void;
+  (
+    target: unknown,
+    context: { readonly kind: "field" | "setter" | "getter" | "accessor"; readonly name: string | symbol },
+  ): void;
+}
+
+/** What one field decorator recorded. */
+export type Binding =
+  | { readonly kind: "index"; readonly index: number; readonly options: FieldOptions }
+  | { readonly kind: "prop"; readonly path: string | undefined; readonly options: FieldOptions }
+  | { readonly kind: "expr"; readonly expression: string; readonly options: FieldOptions }
+  | { readonly kind: "ref"; readonly target: () => unknown; readonly options: Partial<RefOptions> };
+
+export interface FieldDeclaration {
+  readonly name: string;
+  /** The class whose decorators these are. */
+  readonly owner: object;
+  readonly bindings: readonly Binding[];
+}
+
+export interface Declaration {
+  readonly fragments: { [K in keyof TOFragments]?: { readonly text: string; readonly owner: object } };
+  readonly fields: readonly FieldDeclaration[];
+}

@@ -1,0 +1,2 @@
+export { Expr, Index, Prop, Ref, TO } from "./declaration/decorators";
+export type { FieldOptions, FieldTransformer, RefOptions, TOClass, TOFragments } from "./declaration/types";

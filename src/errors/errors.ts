@@ -1,0 +1,52 @@
+/** The base of every error that toman throws. Database failures stay TypeORM's `QueryFailedError`. */
+export class TOError extends Error {
+  override name = "TOError";
+}
+
+/** A TO class is wrong: a programmer has to change it. */
+export class TODefinitionError extends TOError {
+  override name = "TODefinitionError";
+}
+
+/** A `where`, parameter, filter, sort, cursor or limit is wrong. */
+export class TOQueryError extends TOError {
+  override name = "TOQueryError";
+}
+
+/** One value that does not fit. `path` is written as in JavaScript: `photos[2].name`. */
+export interface TOIssue {
+  readonly path: string;
+  readonly message: string;
+}
+
+const ISSUES_IN_MESSAGE = 20;
+
+/** Values do not fit their fields. `issues` lists each one. */
+export class TOValueError extends TOError {
+  override name = "TOValueError";
+  readonly issues: readonly TOIssue[];
+
+  constructor(summary: string, issues: readonly TOIssue[]) {
+    const lines = issues
+      .slice(0, ISSUES_IN_MESSAGE)
+      .map(({ path, message }) => (path ? `${path}: ${message}` : message));
+    if (issues.length > lines.length) lines.push(`and ${issues.length - lines.length} more`);
+    super([summary, ...lines].join("\n  "));
+    this.issues = issues;
+  }
+}
+
+/** No row matches the TO's key. */
+export class TONotFoundError extends TOError {
+  override name = "TONotFoundError";
+}
+
+/** Several rows match where at most one may. */
+export class TONotUniqueError extends TOError {
+  override name = "TONotUniqueError";
+}
+
+/** The row has changed since the TO read its version. */
+export class TOConflictError extends TOError {
+  override name = "TOConflictError";
+}

@@ -1,0 +1,17 @@
+/** Bounds on input, far above real use. docs/querying.md lists them. */
+export const LIMITS = {
+  fragmentLength: 100_000,
+  nestingDepth: 100,
+  /** MySQL joins at most 61 tables, SQLite 64. */
+  tablesInQuery: 60,
+  /** Some constructs repeat an operand, so nesting them multiplies the SQL. */
+  expressionSize: 2_000_000,
+  filterParts: 2_000,
+  filterDepth: 20,
+  listLength: 1_000_000,
+  searchTextLength: 2_000,
+  sortFields: 32,
+  pageSize: 10_000,
+  cursorLength: 1_000_000,
+  bodyDepth: 100,
+} as const;

@@ -1,0 +1,38 @@
+export type Values = Readonly<Record<string, unknown>>;
+
+/** True for object literals and parsed JSON or query strings, from any realm. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** `instanceof Date` misses dates from another realm, such as Node's own modules under Jest. */
+export function isDate(value: unknown): value is Date {
+  return (
+    value instanceof Date || (typeof value === "object" && Object.prototype.toString.call(value) === "[object Date]")
+  );
+}
+
+export function isArray(value: unknown): value is readonly unknown[] {
+  return Array.isArray(value);
+}
+
+/** Looks a property up along the prototype chain without running it. */
+export function findDescriptor(object: object, name: string): PropertyDescriptor | undefined {
+  for (let owner: object | null = object; owner !== null; owner = Object.getPrototypeOf(owner) as object | null) {
+    const descriptor = Object.getOwnPropertyDescriptor(owner, name);
+    if (descriptor) return descriptor;
+  }
+  return undefined;
+}
+
+export function getOrCreate<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  create: () => V,
+): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = create()));
+  return value;
+}
