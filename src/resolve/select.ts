@@ -1,0 +1,104 @@
+import { Faults } from "../errors/faults";
+import type { OrderNode, SelectNode } from "../language/ast";
+import type { Span } from "../language/fragment";
+import { sortable } from "./build";
+import type { Resolver } from "./expressions";
+import { addGroupKeys, requireGrouped, requireSortable } from "./grouping";
+import { containsCall } from "./inspect";
+import { keyOf, placeOfSource, type Place } from "./paths";
+import type { Expr, Order } from "./query-tree";
+import { resolveSource } from "./sources";
+import { isAggregated } from "./uniqueness";
+import { isComparable } from "./value-type";
+
+export interface SelectItem {
+  readonly place: Place;
+  readonly span: Span;
+}
+
+export interface ResolvedSelect {
+  readonly items: readonly SelectItem[];
+  readonly named: ReadonlyMap<string, Place>;
+}
+
+/** The values that stand for a place in `distinct`, `group by` and `order by`. */
+export function valuesAt(resolver: Resolver, place: Place, span: Span): Expr[] {
+  if (place.place === "embedded") return place.embedded.columnsFromTree.map((column) => place.owner.column(column));
+  if (place.place !== "entity") return [resolver.valueAt(place, span)];
+  const key = keyOf(place);
+  return key.length > 0 ? key : place.entity.columns.map((column) => place.column(column));
+}
+
+/** Fills the query of the resolver's scope. One error lists the faults of all clauses. */
+export function resolveSelect(resolver: Resolver, node: SelectNode): ResolvedSelect {
+  const { query } = resolver.scope;
+  const [root] = node.sources.map((source) => resolveSource(resolver, source));
+  const faults = new Faults();
+  query.distinct = node.distinct;
+
+  // Grouping goes first, because it decides whether an aggregate can be null.
+  for (const term of node.groupBy) {
+    faults.attempt(() => {
+      const aliased =
+        term.kind === "path" &&
+        term.steps.length === 1 &&
+        node.items.find(({ alias }) => alias?.text === term.steps[0]!.text);
+      const expression = aliased ? aliased.expression : term;
+      addGroupKeys(
+        query,
+        keysAt(resolver, expression, "group by").map((key) => resolver.withoutAggregate(key, term, "group by")),
+      );
+    });
+  }
+
+  const named = new Map<string, Place>();
+  const items: SelectItem[] =
+    node.items.length === 0 ? [{ place: placeOfSource(root!), span: node.sources[0]!.target }] : [];
+  for (const { expression, alias } of node.items) {
+    faults.attempt(() => {
+      const place = resolver.place(expression);
+      if (alias && named.has(alias.text)) resolver.fail(alias, `The select alias "${alias.text}" is declared twice.`);
+      if (alias) named.set(alias.text, place);
+      items.push({ place, span: expression });
+    });
+  }
+  const itemsResolved = items.length >= node.items.length;
+  const selected = items.map(({ place, span }) => faults.attempt(() => valuesAt(resolver, place, span)) ?? []);
+  query.select = selected.flat();
+
+  const { where, having } = node;
+  if (where) faults.attempt(() => query.where.push(resolver.rowCondition(where, "where")));
+  // With a select alias missing, its uses would only add noise.
+  if (!itemsResolved && node.items.some(({ alias }) => alias)) faults.throwIfAny();
+  if (having) faults.attempt(() => query.having.push(resolver.naming(named).condition(having)));
+  faults.attempt(() => (query.orderBy = resolveOrder(resolver.naming(named), node.orderBy)));
+  faults.throwIfAny();
+
+  selected.forEach((values, i) =>
+    values.forEach((value) => requireGrouped(query, value, resolver.refuser(items[i]!.span))),
+  );
+  if (having) requireGrouped(query, query.having[0]!, resolver.refuser(having));
+  return { items, named };
+}
+
+function keysAt(resolver: Resolver, node: OrderNode["expression"], clause: string): Expr[] {
+  if (node.kind === "literal" && node.type === "number")
+    resolver.fail(node, `${clause} does not take a position. Write the expression or its alias.`);
+  const keys = valuesAt(resolver, resolver.place(node), node);
+  if (!keys.every(({ type }) => isComparable(type))) resolver.fail(node, `JSON cannot stand in ${clause}.`);
+  // A constant changes nothing here, and a database would read it as a position or refuse it.
+  return keys.filter(({ op }) => op !== "literal" && op !== "parameter");
+}
+
+/** Null is the largest value, unless the term says where it goes. */
+export function resolveOrder(resolver: Resolver, terms: readonly OrderNode[]): Order[] {
+  const { query } = resolver.scope;
+  return terms.flatMap(({ expression, descending, nulls }) =>
+    keysAt(resolver, expression, "order by").map((key) => {
+      if (containsCall(key, "aggregate") && !isAggregated(query))
+        resolver.fail(expression, "Ordering by an aggregate needs group by.");
+      requireSortable(query, key, resolver.refuser(expression));
+      return { expr: sortable(key), descending, nullsFirst: nulls ? nulls === "first" : descending };
+    }),
+  );
+}

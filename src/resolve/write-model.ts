@@ -1,0 +1,124 @@
+import { TOValueError } from "../errors/errors";
+import { Faults } from "../errors/faults";
+import type { SourceNode, UpdateNode } from "../language/ast";
+import type { Fragment } from "../language/fragment";
+import { tokenize } from "../language/lexer";
+import { parseCondition, parseSelect, parseUpdate } from "../language/parser";
+import { resolveAssignments, type Assignment } from "./assignments";
+import type { ClassSource } from "./class-source";
+import { sameColumn, sameTable, type Column, type Entity } from "./entity-model";
+import { Resolver } from "./expressions";
+import { idFragmentOf } from "./id";
+import type { Expr, Parameter, Query, Source } from "./query-tree";
+import { resolveRead, type ReadModel, type ValueField } from "./read-model";
+import { CLASS_BAG, Resolution } from "./resolution";
+import { Scope, typeConditions } from "./scope";
+import { findEntity, resolveSource } from "./sources";
+
+/** A class resolved for writing. `query` finds the row: its where clause holds `id` and the write's own. */
+export interface WriteModel {
+  readonly read: ReadModel;
+  readonly scope: Scope;
+  readonly query: Query;
+  readonly root: Source;
+  readonly assignments: readonly Assignment[];
+  /** The field that reads a column of a written row. */
+  fieldReading(source: Source, column: Column | undefined): ValueField | undefined;
+  /** What sets a parameter apart that stands for a field. */
+  fieldParameter(name: string): Partial<Parameter> | undefined;
+}
+
+export function writeFragmentOf(source: ClassSource): Fragment {
+  return source.required("write", 'Without one the class is read-only. Add write: "update ... set ..." to @TO.');
+}
+
+export function resolveWrite(
+  source: ClassSource,
+  resolution: Resolution,
+  read = resolveRead(source, new Resolution(resolution.entities)),
+): WriteModel {
+  const fragment = writeFragmentOf(source);
+  const idFragment = idFragmentOf(source);
+  const update = parseUpdate(fragment);
+  const scope = new Scope(resolution);
+  const fieldParameter = (name: string): Partial<Parameter> | undefined => {
+    const field = read.fields.find((candidate) => candidate.name === name);
+    const error = (message: string): Error =>
+      new TOValueError(`${source.name} cannot be written:`, [{ path: name, message }]);
+    return field && { transformer: field.options.transformer, error };
+  };
+  const resolver = new Resolver(scope, fragment, CLASS_BAG, fieldParameter);
+  const { root, twin } = resolveTarget(resolver, update, read, idFragment);
+
+  const faults = new Faults();
+  const { query } = scope;
+  const conditions: (() => Expr)[] = [
+    () => new Resolver(scope, idFragment, CLASS_BAG, fieldParameter).rowCondition(parseCondition(idFragment), "id"),
+  ];
+  if (update.where) conditions.push(() => resolver.rowCondition(update.where!, "where"));
+  for (const condition of conditions) faults.attempt(() => query.where.push(condition()));
+  const assignments = faults.attempt(() => resolveAssignments(resolver, root, update.assignments));
+  faults.throwIfAny();
+
+  const isTwin = (written: Source, other: Source): boolean =>
+    written === root
+      ? other === twin
+      : written.via?.relation.propertyPath === other.via?.relation.propertyPath &&
+        !!other.via &&
+        isTwin(written.via!.parent, other.via.parent);
+  const fieldReading = (written: Source, column: Column | undefined): ValueField | undefined =>
+    read.fields.find(
+      (field): field is ValueField =>
+        field.kind === "value" &&
+        field.expr.op === "column" &&
+        sameColumn(field.expr.column, column) &&
+        isTwin(written, field.expr.source),
+    );
+  return { read, scope, query, root, assignments: assignments!, fieldReading, fieldParameter };
+}
+
+/** Adds the updated entity to the scope, under the aliases by which both `write` and `id` know it. */
+function resolveTarget(
+  resolver: Resolver,
+  { source: node }: UpdateNode,
+  read: ReadModel,
+  id: Fragment,
+): { root: Source; twin: Source | undefined } {
+  const { scope } = resolver;
+  const entity = writableEntity(resolver, node);
+  const readAliases = [...read.scope.aliases];
+  const twins = readAliases.filter(([, source]) => sameTable(source.entity, entity));
+  const [twinAlias, aliased] = twins.find(([alias]) => alias === node.alias?.text) ?? twins[0] ?? [];
+  const twin = aliased ?? read.query.sources.find((source) => sameTable(source.entity, entity));
+
+  const others = new Set(
+    readAliases.map(([alias]) => alias).filter((alias) => alias !== twinAlias && alias !== node.alias?.text),
+  );
+  const idNeedsJoins = tokenize(id).some(
+    (token, i, all) => token.kind === "word" && others.has(token.value) && all[i - 1]?.value !== ".",
+  );
+  let root: Source;
+  if (idNeedsJoins && twinAlias !== undefined) {
+    const readFragment = read.source.fragment("read")!;
+    for (const source of parseSelect(readFragment).sources) resolveSource(new Resolver(scope, readFragment), source);
+    root = scope.aliases.get(twinAlias)!;
+    scope.query.where.push(...typeConditions(root, entity));
+    if (root.optional)
+      resolver.fail(node.target, `The read fragment left-joins ${entity.name}, so id cannot find its row. Use join.`);
+  } else {
+    // Of a single-table parent and child, the child keeps its siblings' rows out.
+    const narrowest = twin && entity.childEntityMetadatas.includes(twin.entity) ? twin.entity : entity;
+    root = scope.addEntity(narrowest, node.alias?.text ?? twinAlias ?? entity.name, "inner");
+  }
+  for (const alias of [twinAlias, node.alias?.text]) if (alias !== undefined) scope.aliases.set(alias, root);
+  if (!node.alias || read.scope.bare) scope.bare = root;
+  return { root, twin };
+}
+
+function writableEntity(resolver: Resolver, { target }: SourceNode): Entity {
+  if (target.steps.length > 1) resolver.fail(target, "update takes an entity name.");
+  const entity = findEntity(resolver, target.steps[0]!);
+  return entity.tableType === "view"
+    ? resolver.fail(target, `${entity.name} is a view. Update the entity behind it.`)
+    : entity;
+}
