@@ -1,0 +1,80 @@
+import type { Column } from "../resolve/entity-model";
+import type { CallExpr, Operation, Parameter, Search } from "../resolve/query-tree";
+import type { ValueType } from "../resolve/value-type";
+
+/** Writes an operation, given the SQL of its arguments. The result must be safe to embed with no brackets. */
+export type Render = (args: readonly [string, ...string[]], call: CallExpr) => string;
+
+export type Operations = Readonly<Record<Operation, Render>>;
+
+export type Lock = "pessimistic_read" | "pessimistic_write";
+
+/** Collects the values of a statement whose text depends on them. */
+export interface Binder {
+  /** Returns the placeholder. */
+  add(value: unknown): string;
+  /** Set to false where a prepared statement would be of no further use, or would be planned badly. */
+  reusable: boolean;
+}
+
+/** A table that is made of bound values, with columns `c0`, `c1`, ... and the row's number `n`, from 1. */
+export interface RowTables {
+  /** A select statement. Each row has one value for each parameter. */
+  select(rows: readonly (readonly unknown[])[], parameters: readonly Parameter[], binder: Binder): string;
+  /** Makes a column of the table act as a placeholder would. */
+  cell(column: string, parameter: Parameter): string;
+  /** Whether the value reaches the database unchanged by this route. */
+  carries(value: unknown): boolean;
+}
+
+export interface UpdateParts {
+  /** With its alias. */
+  readonly table: string;
+  readonly alias: string;
+  readonly set: readonly (readonly [column: string, value: string])[];
+  readonly where: string;
+  /** A row table, with its alias. */
+  readonly from?: string | undefined;
+}
+
+/** All that differs in the SQL and the values of a family of databases. */
+export interface Dialect {
+  readonly operations: Operations;
+  readonly rowTables: RowTables | undefined;
+  /** Whether a placeholder may stand several times for one value. */
+  readonly reusesPlaceholders: boolean;
+  readonly ordersNulls: boolean;
+  /** Whether `(a, b) > (x, y)` can use an index. */
+  readonly comparesRows: boolean;
+  /** Whether `having` sees only the bare columns that are grouped or selected. */
+  readonly hidesColumnsFromHaving: boolean;
+  /** Whether `find()` gives bigint and decimal columns as strings. */
+  readonly exactNumbersAsText: boolean;
+  /** Whether an integer column holds 64 bits whatever its declared type. */
+  readonly hasOneIntegerType: boolean;
+  /** The length of a varchar that declares none. */
+  readonly defaultLength: number | undefined;
+  /** The database's clock, at its full precision. */
+  readonly now: string;
+
+  /** A string literal, or undefined where it has to be bound. */
+  quote(text: string): string | undefined;
+  /** Gives a placeholder the type that the database cannot infer. */
+  parameter(placeholder: string, parameter: Parameter): string;
+  /** What the `inList` operation is given for a list of values. */
+  list(values: readonly unknown[], parameter: Parameter, binder: Binder): string;
+  /** The last step of a value on its way to the driver. */
+  bindValue(value: unknown, type: ValueType): unknown;
+  /** Why the database cannot take a value, if so. */
+  rejects(value: unknown): string | undefined;
+  searchPattern(text: string, search: Search): string;
+  /** Wraps a selected value so that it arrives as it does for `find()`. */
+  output(sql: string, type: ValueType, distinct: boolean): string;
+  /** Wraps a value that is assigned to a column. */
+  input(sql: string, column: Column, type: ValueType): string;
+  limit(limit: string | undefined, offset: string | undefined): string;
+  /** `update` is the lock that an update of the row would take. */
+  lock(lock: Lock | "update", alias: string): string;
+  update(parts: UpdateParts): string;
+  delete(table: string, alias: string, where: string): string;
+}

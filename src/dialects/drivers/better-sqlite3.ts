@@ -1,0 +1,70 @@
+import { BoundedCache } from "../../support/bounded-cache";
+import { narrowInteger } from "../../values/coerce";
+import { ROWS_IN_CHUNK, type Driver, type Row } from "./driver";
+
+interface Statement {
+  raw(on: boolean): this;
+  safeIntegers(on: boolean): this;
+  all(values: unknown[]): Row[];
+  iterate(values: unknown[]): Iterable<Row>;
+  run(values: unknown[]): { changes: number };
+}
+
+interface Database {
+  prepare(sql: string): Statement;
+  readonly inTransaction: boolean;
+}
+
+const STATEMENTS_KEPT = 500;
+
+function hasRoundedInteger(rows: readonly Row[], positions: readonly number[]): boolean {
+  for (const position of positions) {
+    for (let i = 0; i < rows.length; i++) {
+      const value = rows[i]![position];
+      if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) return true;
+    }
+  }
+  return false;
+}
+
+function narrowed(row: Row): Row {
+  return row.map((value) => (typeof value === "bigint" ? narrowInteger(value) : value));
+}
+
+/** Its statements are its own: TypeORM's cached ones must keep giving objects. */
+export function betterSqlite3(): Driver<Database> {
+  const statements = new BoundedCache<{ statement: Statement; wide: boolean }>(STATEMENTS_KEPT);
+  return {
+    execute({ connection }, { sql, values, columns }) {
+      let entry = statements.get(sql);
+      if (!entry) {
+        const statement = connection.prepare(sql).safeIntegers(false);
+        entry = statements.set(sql, { statement: columns ? statement.raw(true) : statement, wide: false });
+      }
+      const { statement } = entry;
+      if (!columns) return statement.run(values).changes;
+      // BigInts are slow, so a statement reads them only once it has met an integer that needs one.
+      if (!entry.wide) {
+        const rows = statement.all(values);
+        if (!hasRoundedInteger(rows, columns.integers)) return rows;
+        entry.wide = true;
+        statement.safeIntegers(true);
+      }
+      return statement.all(values).map(narrowed);
+    },
+
+    // An open iterator blocks every write on the shared connection, so it never waits for the reader.
+    stream({ connection }, { sql, values }, sink) {
+      let chunk: Row[] = [];
+      for (const row of connection.prepare(sql).raw(true).safeIntegers(true).iterate(values)) {
+        if (chunk.push(narrowed(row)) < ROWS_IN_CHUNK) continue;
+        if (!sink(chunk, { atOnce: true })) return;
+        chunk = [];
+      }
+      void sink(chunk, { atOnce: true });
+    },
+
+    rawResults: (outcome) => (typeof outcome === "number" ? undefined : outcome),
+    endedTransaction: (connection) => !connection.inTransaction,
+  };
+}

@@ -1,0 +1,124 @@
+import { randomBytes } from "node:crypto";
+import { BoundedCache } from "../../support/bounded-cache";
+import { getOrCreate } from "../../support/objects";
+import {
+  codeOf,
+  ROWS_IN_CHUNK,
+  STATEMENTS_PER_CONNECTION,
+  type BoundSql,
+  type Driver,
+  type Link,
+  type Outcome,
+  type Row,
+} from "./driver";
+
+interface Result {
+  readonly rows: Row[];
+  readonly rowCount: number | null;
+  readonly fields: readonly { readonly dataTypeID: number }[];
+}
+
+interface Client {
+  query(config: object | string): Promise<Result>;
+  end(): Promise<void>;
+  getTypeParser(oid: number, format: "text"): (text: string) => unknown;
+  getTransactionStatus?(): string;
+  readonly readyForQuery?: boolean;
+  readonly connection?: { readonly parsedStatements?: Record<string, string> };
+}
+
+// Several copies of toman may share a connection, and several processes a pooled server connection.
+const PREFIX = `toman_${randomBytes(4).toString("hex")}_`;
+let namesGiven = 0;
+
+/** The errors of a statement that was prepared before a migration or a DISCARD ALL. */
+const STALE = ["0A000", "26000", "42883", "42804", "22003", "22P02"];
+
+const AS_TEXT = { getTypeParser: () => (text: string) => text };
+
+/** The named statements of one connection. */
+class Prepared {
+  readonly dropped: string[] = [];
+  readonly names = new BoundedCache<string>(STATEMENTS_PER_CONNECTION, (name) => this.dropped.push(name));
+
+  async deallocate(client: Client): Promise<void> {
+    for (const name of this.dropped.splice(0)) {
+      const parsed = client.connection?.parsedStatements;
+      if (parsed && !parsed[name]) continue;
+      delete parsed?.[name];
+      // A failure here means that the statement is gone already, or that the next query will fail too.
+      await client.query(`DEALLOCATE ${name}`).catch(() => undefined);
+    }
+  }
+}
+
+const preparedByClient = new WeakMap<Client, Prepared>();
+const createPrepared = (): Prepared => new Prepared();
+
+function discard(client: Client): void {
+  client.end().catch(() => undefined);
+}
+
+async function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
+  const { connection: client, runner } = link;
+  const { sql, values, columns } = bound;
+  const inTransaction = runner.isTransactionActive;
+  // A stale select would abort the transaction, where it could not be tried again.
+  const prepared =
+    link.prepared && bound.reusable && !(inTransaction && columns)
+      ? getOrCreate(preparedByClient, client, createPrepared)
+      : undefined;
+  const known = prepared?.names.get(sql);
+  const name = known ?? prepared?.names.set(sql, PREFIX + namesGiven++);
+  if (prepared && prepared.dropped.length > 0 && !inTransaction) await prepared.deallocate(client);
+  try {
+    const result = await client.query({ name, text: sql, values, rowMode: "array" });
+    return columns ? result.rows : (result.rowCount ?? 0);
+  } catch (error) {
+    // The pool does not know yet that the server has hung up.
+    if (codeOf(error).startsWith("57P") && link.owned) discard(client);
+    if (known === undefined || !STALE.includes(codeOf(error))) throw error;
+    prepared!.names.delete(sql);
+    if (inTransaction) throw error;
+    return execute(link, bound);
+  }
+}
+
+export const pg: Driver<Client> = {
+  execute,
+  discard,
+
+  async stream(link, { sql, values }, sink) {
+    const client = link.connection;
+    const cursor = PREFIX + namesGiven++;
+    // A cursor lives in a transaction.
+    const isOwnTransaction = !link.runner.isTransactionActive;
+    try {
+      if (isOwnTransaction) await client.query("BEGIN");
+      await client.query({ text: `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, values });
+      for (let more = true; more;) {
+        const { rows, fields } = await client.query({
+          text: `FETCH ${ROWS_IN_CHUNK} FROM ${cursor}`,
+          rowMode: "array",
+          types: AS_TEXT,
+        });
+        const parsers = fields.map(({ dataTypeID }) => client.getTypeParser(dataTypeID, "text"));
+        const revive = (texts: Row[]): Row[] =>
+          texts.map((row) => row.map((text, i) => (text === null ? null : parsers[i]!(text as string))));
+        more = (await sink(rows, { revive })) && rows.length === ROWS_IN_CHUNK;
+      }
+      await client.query(isOwnTransaction ? "COMMIT" : `CLOSE ${cursor}`);
+    } catch (error) {
+      if (isOwnTransaction) await client.query("ROLLBACK").catch(() => discard(client));
+      throw error;
+    }
+  },
+
+  rawResults: (outcome, { sql }) => ({
+    command: sql.slice(0, sql.indexOf(" ")),
+    rows: typeof outcome === "number" ? [] : outcome,
+    rowCount: typeof outcome === "number" ? outcome : outcome.length,
+  }),
+
+  mayBeAborted: (client) => !client.readyForQuery || client.getTransactionStatus?.() !== "T",
+};

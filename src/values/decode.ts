@@ -1,0 +1,112 @@
+import type { FieldOptions } from "../declaration/types";
+import type { Column } from "../resolve/entity-model";
+import type { Expr } from "../resolve/query-tree";
+import { isBigint, type Kind } from "../resolve/value-type";
+import { isDate, isPlainObject } from "../support/objects";
+import { withoutTransformer, type Conversion } from "./conversion";
+import { transformersOf } from "./transformers";
+
+/** Undefined stands for a value that needs no decoding, and so costs nothing. */
+export type Decoder = ((raw: unknown) => unknown) | undefined;
+
+/** The kinds that TypeORM's drivers pass through as they come. */
+const PLAIN_KINDS: readonly Kind[] = ["integer", "decimal", "float", "string", "uuid", "binary"];
+
+function compose(first: Decoder, second: Decoder): Decoder {
+  return first && second ? (raw) => second(first(raw)) : (first ?? second);
+}
+
+/** A number where that is exact, and otherwise the digits. */
+export function decodeInteger(raw: unknown): unknown {
+  if (typeof raw === "number" || raw === null) return raw;
+  const digits = String(raw).replace(/\.0*$/, "");
+  return Math.abs(Number(digits)) <= Number.MAX_SAFE_INTEGER ? Number(digits) : digits;
+}
+
+function decodeFloat(raw: unknown): unknown {
+  return typeof raw === "string" ? Number(raw) : raw;
+}
+
+function decodeBoolean(raw: unknown): unknown {
+  return raw === null ? null : Number(raw) !== 0;
+}
+
+/** Only SQLite gives text, and its text is UTC. */
+function decodeTimestamp(raw: unknown): unknown {
+  return typeof raw === "string" ? new Date(`${raw.replace(" ", "T")}Z`) : raw;
+}
+
+/** Makes the function that turns what the driver gives for an expression into what `find()` would give. */
+export function compileDecoder(expr: Expr, conversion: Conversion): Decoder {
+  const { kind, column } = expr.type;
+  if (!column)
+    return { integer: decodeInteger, float: decodeFloat, boolean: decodeBoolean, timestamp: decodeTimestamp }[
+      kind as string
+    ];
+  const isBare = expr.op === "column";
+  return compose(
+    compose(isBare ? undefined : toColumnShape(kind, column, conversion), hydrator(kind, column, conversion)),
+    untransformer(column, isBare),
+  );
+}
+
+/** Under `coalesce` or `max` a database may widen the type, and the driver then gives another shape. */
+function toColumnShape(kind: Kind, column: Column, { dialect }: Conversion): Decoder {
+  if (kind === "boolean") return decodeBoolean;
+  if (kind === "decimal" || (kind === "integer" && isBigint(column))) {
+    return dialect.exactNumbersAsText ? (raw) => (typeof raw === "number" ? String(raw) : raw) : undefined;
+  }
+  return kind === "integer" ? decodeInteger : undefined;
+}
+
+function hydrator(kind: Kind, declared: Column, { driver }: Conversion): Decoder {
+  const column = withoutTransformer(declared);
+  const hydrate = (raw: unknown): unknown => driver.prepareHydratedValue(raw, column);
+  // TypeORM parses a `Number` column with parseInt, which would round past 2^53.
+  if (column.type === Number && !column.isArray) {
+    return (raw) => {
+      if (Number.isInteger(raw) || raw === null) return raw;
+      return typeof raw === "string" && /^-?\d{16,}$/.test(raw) ? decodeInteger(raw) : hydrate(raw);
+    };
+  }
+  if (column.type === "float") return kind === "float" ? decodeFloat : undefined;
+  return PLAIN_KINDS.includes(kind) && !column.enum ? undefined : hydrate;
+}
+
+function untransformer(column: Column, isBare: boolean): Decoder {
+  const transformers = transformersOf(column).reverse();
+  if (transformers.length === 0) return undefined;
+  // A null that only an absent row can cause never reaches the transformer under `find()` either.
+  const takesNull = column.isNullable || (isBare && column.entityMetadata.tableType === "view");
+  return (raw) => {
+    if (raw === null && !takesNull) return null;
+    let value = raw;
+    for (const transformer of transformers) value = transformer.from(value);
+    return value;
+  };
+}
+
+/** Adds a field's `transformer` and `default` to a decoder. */
+export function withFieldOptions(decode: Decoder, { transformer, default: fallback }: FieldOptions): Decoder {
+  if (fallback === undefined) return compose(decode, transformer && ((value) => transformer.from(value)));
+  const makeDefault = defaultMaker(fallback);
+  return compose(
+    decode,
+    (value) =>
+      (transformer && value !== null && value !== undefined ? transformer.from(value) : value) ?? makeDefault(),
+  );
+}
+
+/** Each TO gets its own copy of a default that could be changed in place. */
+function defaultMaker(fallback: unknown): () => unknown {
+  if (typeof fallback === "function") return fallback as () => unknown;
+  return () => copyOf(fallback);
+}
+
+function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (isDate(value)) return new Date(value.getTime());
+  return isPlainObject(value)
+    ? Object.fromEntries(Object.entries(value).map(([key, member]) => [key, copyOf(member)]))
+    : value;
+}

@@ -1,0 +1,89 @@
+import type { FieldTransformer } from "../declaration/types";
+import { messageOf } from "../errors/describe";
+import type { Column } from "../resolve/entity-model";
+import { isBigint, type Kind, type ValueType } from "../resolve/value-type";
+import { isDate } from "../support/objects";
+import { mismatch, Mismatch, toBoolean, toFloat, toTimestamp, WHOLE_NUMBER } from "./coerce";
+
+/** A column's transformers, from the entity's side to the database's. */
+export function transformersOf(column: Column | undefined): FieldTransformer[] {
+  return [column?.transformer ?? []].flat();
+}
+
+/** Transformers in a row, from the caller's side to the database's. */
+export class TransformerChain {
+  private probed: { sample: unknown } | undefined;
+
+  constructor(
+    private readonly transformers: readonly FieldTransformer[],
+    private readonly type: ValueType,
+    private readonly exactNumbersAsText: boolean,
+  ) {}
+
+  from(stored: unknown): unknown {
+    return this.transformers.reduceRight((value, transformer) => transformer.from(value), stored);
+  }
+
+  to(value: unknown): unknown {
+    try {
+      return this.transformers.reduce((outer, transformer) => transformer.to(outer), value);
+    } catch (error) {
+      throw new Mismatch(`its transformer refused it (${messageOf(error)})`, { cause: error });
+    }
+  }
+
+  /** What the transformers make of an ordinary stored value. Nothing else tells their type. */
+  get sample(): unknown {
+    if (!this.probed) {
+      this.probed = { sample: undefined };
+      try {
+        this.probed.sample = this.from(storedSample(this.type, this.exactNumbersAsText));
+      } catch {
+        // A transformer that takes only its own output, such as a cipher, stays of unknown type.
+      }
+    }
+    return this.probed.sample;
+  }
+
+  /** Converts request text to the type that the transformers expect. */
+  parse(text: string): unknown {
+    const { sample } = this;
+    if (typeof sample === "number") return toFloat(text);
+    if (typeof sample === "boolean") return toBoolean(text);
+    if (typeof sample === "bigint") return WHOLE_NUMBER.test(text) ? BigInt(text) : mismatch("an integer", text);
+    if (isDate(sample)) return toTimestamp(text);
+    return typeof sample === "object" && sample !== null ? (this.revive(text) ?? text) : text;
+  }
+
+  /** A value object, such as a Decimal, whose JSON form is its stored form. */
+  revive(json: unknown): unknown {
+    try {
+      const revived = this.from(this.type.kind === "timestamp" ? toTimestamp(json) : json);
+      const isSame =
+        JSON.stringify(revived) === JSON.stringify(json) ||
+        (this.type.kind === "decimal" && Number(String(revived)) === Number(json));
+      return isSame ? revived : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+function storedSample({ kind, column }: ValueType, exactNumbersAsText: boolean): unknown {
+  if (exactNumbersAsText && (kind === "decimal" || (column && isBigint(column)))) return "1";
+  const samples: Partial<Record<Kind, unknown>> = {
+    integer: 1,
+    decimal: 1,
+    float: 1,
+    string: "1",
+    enum: column?.enum?.[0],
+    uuid: "00000000-0000-4000-8000-000000000000",
+    boolean: true,
+    date: "2000-01-01",
+    time: "00:00:00",
+    timestamp: new Date(0),
+    array: [],
+  };
+  if (!(kind in samples)) throw new Mismatch("no sample");
+  return samples[kind];
+}
