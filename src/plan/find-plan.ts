@@ -1,0 +1,54 @@
+import type { Lock } from "../dialects/dialect";
+import { TOQueryError } from "../errors/errors";
+import type { ClassSource } from "../resolve/class-source";
+import { resolveId } from "../resolve/id";
+import { parametersOf } from "../resolve/inspect";
+import { resolveRead } from "../resolve/read-model";
+import { Resolution, type ResolveOptions } from "../resolve/resolution";
+import { isAggregated, yieldsAtMostOneRow } from "../resolve/uniqueness";
+import { Projection } from "./projection";
+import { buildSelect } from "./query-builder";
+import { compileReader, lastingIdentity, type Reader } from "./reader";
+import { SqlWriter, type Planning } from "./sql-writer";
+import type { Statement } from "./statement";
+import type { Planned } from "./variants";
+
+export interface FindPlan extends Planned {
+  readonly statement: Statement;
+  readonly reader: Reader;
+  /** The parameters of the `id` fragment. */
+  readonly idNames: readonly string[];
+}
+
+export function compileFind(
+  planning: Planning,
+  source: ClassSource,
+  lock: Lock | undefined,
+  kindOf: ResolveOptions["kindOf"],
+): FindPlan {
+  const { dialect, dataSource } = planning;
+  const model = resolveRead(source, new Resolution(dataSource.entityMetadatas, { kindOf }));
+  const { query } = model;
+  const id = resolveId(model, { inFieldTerms: true });
+  query.where.push(id);
+  query.orderBy = [];
+  if (lock && (query.distinct || isAggregated(query))) {
+    throw new TOQueryError(
+      `${source.name}: A query with distinct or group by has no single row to lock. Lock a plainer TO of the same row.`,
+    );
+  }
+
+  const writer = new SqlWriter(planning);
+  const projection = new Projection(writer, query);
+  const hasRefs = model.fields.some(({ kind }) => kind === "ref");
+  const reader = compileReader(model, projection, planning, hasRefs ? lastingIdentity(model) : undefined);
+  projection.complete();
+  const locked = lock && (model.main.source().optional ? query.sources[0]! : model.main.source());
+  const sql =
+    buildSelect(writer, query, projection.selected).getQuery() +
+    // A second row is enough to know that the id is not unique.
+    (yieldsAtMostOneRow(query) ? "" : dialect.limit("2", undefined)) +
+    (locked ? dialect.lock(lock, writer.escape(locked.alias)) : "");
+  const idNames = [...new Set(parametersOf([id]).map(({ name }) => name))];
+  return { statement: writer.statement(sql, projection.columns), reader, idNames, loose: model.scope.resolution.loose };
+}

@@ -1,0 +1,149 @@
+import { TOQueryError } from "../errors/errors";
+import { call, strict } from "../resolve/build";
+import type { ClassSource } from "../resolve/class-source";
+import { addGroupKeys } from "../resolve/grouping";
+import { resolveId } from "../resolve/id";
+import { conjunctsOf, descendantsOf, equalitiesOf, expressionsOf, parametersOf } from "../resolve/inspect";
+import { restrictToParent } from "../resolve/nested";
+import type { Expr, Parameter, Query } from "../resolve/query-tree";
+import { resolveRead, type ReadModel } from "../resolve/read-model";
+import type { Ref } from "../resolve/refs";
+import { CLASS_BAG, OWN_BAG, Resolution, type ResolveOptions } from "../resolve/resolution";
+import { isAggregated } from "../resolve/uniqueness";
+import { compileEncoder, type Encoder } from "../values/encode";
+import { breakTies } from "./ordering";
+import { Projection } from "./projection";
+import { buildSelect, orderTerms, type JoinedRows } from "./query-builder";
+import { compileReader, lastingIdentity, type Reader } from "./reader";
+import { replaceByRowTable } from "./row-table";
+import { SqlWriter, type Planning } from "./sql-writer";
+import type { Statement } from "./statement";
+import type { Planned } from "./variants";
+
+/** One statement that reads the TOs of many keys: for `findTOs`, and for a `@Ref`. */
+export interface KeyedPlan extends Planned {
+  readonly statement: Statement;
+  readonly reader: Reader;
+  /** One for each value of an encoded key. */
+  readonly parts: readonly { readonly parameter: Parameter; readonly encode: Encoder }[];
+  /** Whether the keys are bound as a list of integers, and not as a row table. */
+  readonly byInteger: boolean;
+  /** The position of what ties a row to its key: that integer, or the key's number from 1. */
+  readonly link: number;
+}
+
+export function compileFindMany(
+  planning: Planning,
+  source: ClassSource,
+  keyNames: readonly string[],
+  kindOf: ResolveOptions["kindOf"],
+): KeyedPlan {
+  const model = resolveRead(source, new Resolution(planning.dataSource.entityMetadatas, { kindOf }));
+  const { query } = model;
+  const identity = lastingIdentity(model);
+  query.where.push(resolveId(model, { inFieldTerms: true }));
+  query.orderBy = [];
+  const keys = parametersOf(expressionsOf(query)).filter(
+    ({ bag, name }) => bag === CLASS_BAG && keyNames.includes(name),
+  );
+  return compileKeyed(planning, model, keys, identity, undefined);
+}
+
+export function compileRef(planning: Planning, ref: Ref, options: ResolveOptions): KeyedPlan {
+  const model = resolveRead(ref.target, new Resolution(planning.dataSource.entityMetadatas, options));
+  const { query } = model;
+  // A condition on the rows of a group changes the group's values.
+  const identity = ref.where && isAggregated(query) ? undefined : lastingIdentity(model);
+  const keys = restrictToParent(model, ref);
+  if (ref.many) breakTies(query);
+  else query.orderBy = [];
+  return compileKeyed(planning, model, [...new Set(keys)], identity, ref.limit);
+}
+
+function compileKeyed(
+  planning: Planning,
+  model: ReadModel,
+  keys: readonly Parameter[],
+  identity: Expr[] | undefined,
+  limit: number | undefined,
+): KeyedPlan {
+  const { query, scope, source } = model;
+  if (keys.length === 0 || keys.some(({ use }) => use === "list")) {
+    throw new TOQueryError(
+      `${source.name}: To load by many keys, the id fragment must compare single values with parameters.`,
+    );
+  }
+  const writer = new SqlWriter(planning);
+  const integerLink = matchByList(model, keys);
+  const rows = integerLink ? undefined : replaceByRowTable(writer, keys, scope.resolution.alias("keys"));
+  const written = (sql: string): Expr => call("sql", [], { kind: "integer", nullable: false }, sql);
+  const link = integerLink ?? written(rows!.ordinal);
+  if (isAggregated(query)) addGroupKeys(query, [link, ...[...writer.cells.values()].map(written)]);
+
+  const projection = new Projection(writer, query);
+  const reader = compileReader(model, projection, planning, identity);
+  const linkPosition = projection.exact(link);
+  projection.complete();
+  const sql =
+    limit === undefined
+      ? buildSelect(writer, query, projection.selected, rows).getQuery()
+      : limitEach(writer, query, projection, rows, link, limit);
+  return {
+    statement: writer.statement(sql, projection.columns),
+    reader,
+    parts: keys.map((parameter) => ({ parameter, encode: compileEncoder(parameter, planning) })),
+    byInteger: !rows,
+    link: linkPosition,
+    loose: scope.resolution.loose,
+  };
+}
+
+/**
+ * Where the key is one integer, used once in an equality, makes that an `in`. Other keys go through a
+ * row table, because only the database knows which of them are equal: MySQL ignores case, for one.
+ */
+function matchByList({ query, scope }: ReadModel, keys: readonly Parameter[]): Expr | undefined {
+  const [key] = keys;
+  if (keys.length > 1 || key!.type.kind !== "integer") return undefined;
+  const equality = equalitiesOf(query.where).find(({ value }) => value.op === "parameter" && value.parameter === key);
+  if (!equality) return undefined;
+  const rest = query.where.flatMap(conjunctsOf).filter((condition) => condition !== equality.condition);
+  if (descendantsOf([...expressionsOf({ ...query, where: rest }), equality.subject]).includes(equality.value))
+    return undefined;
+  const list = scope.resolution.parameter({
+    bag: OWN_BAG,
+    name: "rows",
+    type: key!.type,
+    use: "list",
+    exact: true,
+    error: Error,
+  });
+  query.where.splice(0, Infinity, ...rest, strict("inList", [equality.subject, list], "boolean"));
+  return equality.subject;
+}
+
+/** Keeps the first rows of each key. */
+function limitEach(
+  writer: SqlWriter,
+  query: Query,
+  projection: Projection,
+  rows: JoinedRows | undefined,
+  link: Expr,
+  limit: number,
+): string {
+  const order = orderTerms(writer, query.orderBy).map(({ sql, direction, nulls }) =>
+    [sql, direction, nulls ?? ""].join(" ").trim(),
+  );
+  // Rows that distinct is about to merge must share a rank.
+  const window = `${query.distinct ? "DENSE_RANK" : "ROW_NUMBER"}() OVER (PARTITION BY ${writer.write(link)}${order.length > 0 ? ` ORDER BY ${order.join(", ")}` : ""})`;
+  const position = projection.add(window);
+  const rank = `${writer.escape("ranked")}.${writer.escape(projection.selected[position]!.label)}`;
+  const ranked = buildSelect(writer, { ...query, orderBy: [] }, projection.selected, rows).getQuery();
+  return writer.planning.dataSource
+    .createQueryBuilder()
+    .select("*")
+    .from(`(${ranked})`, "ranked")
+    .where(`${rank} <= ${limit}`)
+    .orderBy(rank)
+    .getQuery();
+}

@@ -1,0 +1,171 @@
+import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
+import { TOQueryError } from "../errors/errors";
+import { parseSort, type FilterNode } from "../language/filter";
+import type { Fragment } from "../language/fragment";
+import { parseOrder, parseRestriction, parseSelect } from "../language/parser";
+import type { ClassSource } from "../resolve/class-source";
+import { Resolver } from "../resolve/expressions";
+import type { Query } from "../resolve/query-tree";
+import { resolveRead, type ReadModel } from "../resolve/read-model";
+import { applyFilter, resolveSort } from "../resolve/request";
+import { OWN_BAG, Resolution, type ResolveOptions } from "../resolve/resolution";
+import { resolveOrder } from "../resolve/select";
+import { isAggregated, rowIdentity } from "../resolve/uniqueness";
+import { isComparable } from "../resolve/value-type";
+import type { Values } from "../support/objects";
+import { describeOrder, describeSort, type CursorFormat } from "./cursor";
+import { namedParameters } from "./named-parameters";
+import { breakTies, startAfter, type PageStart } from "./ordering";
+import { Projection } from "./projection";
+import { buildSelect } from "./query-builder";
+import { compileReader, lastingIdentity, type Reader } from "./reader";
+import { SqlWriter, type Planning } from "./sql-writer";
+import type { Args, Statement } from "./statement";
+import { kindsIn, type Planned } from "./variants";
+
+/** One refinement of a query. Its values are in the bag that `bagOfStep` gives. */
+export type Step =
+  | { readonly kind: "where" | "orderBy" | "sort"; readonly text: string }
+  | { readonly kind: "filter"; readonly filter: FilterNode };
+
+export function bagOfStep(index: number): number {
+  return OWN_BAG + 1 + index;
+}
+
+/** All that decides a list's SQL. */
+export interface ListShape {
+  readonly steps: readonly Step[];
+  readonly withDeleted: boolean;
+  readonly limited: boolean;
+  readonly offset: boolean;
+  /** `rows` puts ties in a lasting order when it is cut; `page` also reads each row's keys. */
+  readonly purpose: "rows" | "single" | "page" | "count";
+  readonly start?: PageStart | undefined;
+}
+
+export interface ListPlan extends Planned {
+  readonly statement: Statement;
+  readonly reader: Reader;
+  readonly cursor: CursorFormat;
+}
+
+interface ResolvedList {
+  readonly model: ReadModel;
+  /** The order in words that outlast a release, for a cursor to be checked against. */
+  readonly order: string;
+}
+
+function resolveList(
+  planning: Planning,
+  source: ClassSource,
+  shape: ListShape,
+  kindOf: ResolveOptions["kindOf"],
+): ResolvedList {
+  const model = resolveRead(
+    source,
+    new Resolution(planning.dataSource.entityMetadatas, { withDeleted: shape.withDeleted, kindOf }),
+  );
+  const { query, scope, named } = model;
+  const read = source.fragment("read")!;
+  let order = describeOrder(read, parseSelect(read).orderBy);
+  shape.steps.forEach((step, i) => {
+    if (step.kind === "filter") return applyFilter(model, step.filter, bagOfStep(i));
+    if (step.kind === "sort") {
+      const terms = parseSort(step.text, source.name);
+      [query.orderBy, order] = [resolveSort(model, terms), describeSort(terms)];
+      return;
+    }
+    const fragment: Fragment = { text: step.text, label: `${source.name} ${step.kind}` };
+    const { where, orderBy } =
+      step.kind === "where" ? parseRestriction(fragment) : { where: undefined, orderBy: parseOrder(fragment) };
+    const resolver = new Resolver(scope, fragment, bagOfStep(i));
+    if (where) query.where.push(resolver.rowCondition(where, "where"));
+    if (orderBy.length > 0)
+      [query.orderBy, order] = [resolveOrder(resolver.naming(named), orderBy), describeOrder(fragment, orderBy)];
+  });
+
+  const isCut = shape.purpose === "page" || (shape.purpose === "rows" && shape.limited) || shape.offset;
+  if (shape.purpose === "count") query.orderBy = [];
+  else if (isCut || query.orderBy.length > 0) breakTies(query);
+  return { model, order };
+}
+
+export function compileList(
+  planning: Planning,
+  source: ClassSource,
+  shape: ListShape,
+  kindOf: ResolveOptions["kindOf"],
+): ListPlan {
+  const { model, order } = resolveList(planning, source, shape, kindOf);
+  const { query, scope } = model;
+  const { start } = shape;
+  if (start && start.nulls.length !== query.orderBy.length)
+    throw new TOQueryError(`${source.name}: The cursor was made under another sort.`);
+  if (start) startAfter(query, scope.resolution, start, planning.dialect.comparesRows);
+
+  const writer = new SqlWriter(planning);
+  const projection = new Projection(writer, query);
+  const hasRefs = model.fields.some(({ kind }) => kind === "ref");
+  const reader = compileReader(model, projection, planning, hasRefs ? lastingIdentity(model) : undefined);
+  const keys =
+    shape.purpose === "page"
+      ? query.orderBy.map(({ expr }) => ({ position: projection.exact(expr), type: expr.type }))
+      : [];
+  projection.complete();
+  const statement =
+    shape.purpose === "count"
+      ? countStatement(writer, query, projection)
+      : rowsStatement(writer, query, projection, shape);
+  return {
+    statement,
+    reader,
+    loose: scope.resolution.loose,
+    cursor: {
+      order: `${model.main.entity.tableName} ${order}`,
+      keys,
+      mayTie: !rowIdentity(query)?.every(({ type }) => isComparable(type)),
+    },
+  };
+}
+
+function rowsStatement(
+  writer: SqlWriter,
+  query: Query,
+  projection: Projection,
+  { limited, offset }: ListShape,
+): Statement {
+  const bound = (name: string): string =>
+    writer.slot({ kind: "value", read: (args) => (args[OWN_BAG] as Values)[name] });
+  const cut =
+    limited || offset
+      ? writer.planning.dialect.limit(limited ? bound("limit") : undefined, offset ? bound("offset") : undefined)
+      : "";
+  return writer.statement(buildSelect(writer, query, projection.selected).getQuery() + cut, projection.columns);
+}
+
+function countStatement(writer: SqlWriter, query: Query, projection: Projection): Statement {
+  const count = { sql: "COUNT(*)", label: "count" };
+  const builder =
+    query.distinct || isAggregated(query)
+      ? writer.planning.dataSource
+          .createQueryBuilder()
+          .select(count.sql, count.label)
+          .from(`(${buildSelect(writer, query, projection.selected).getQuery()})`, "counted")
+      : buildSelect(writer, query, [count]);
+  return writer.statement(builder.getQuery(), { labels: [count.label], integers: [] });
+}
+
+/** The list as a QueryBuilder of the caller's own, with its values as named parameters. */
+export function listQueryBuilder(
+  planning: Planning,
+  source: ClassSource,
+  shape: ListShape,
+  args: Args,
+): SelectQueryBuilder<ObjectLiteral> {
+  const { model } = resolveList(planning, source, shape, kindsIn(args));
+  const { writer, parameters } = namedParameters(planning, args);
+  const projection = new Projection(writer, model.query);
+  compileReader(model, projection, planning, undefined);
+  projection.complete();
+  return buildSelect(writer, model.query, projection.selected).setParameters(parameters);
+}

@@ -1,0 +1,112 @@
+import type { TOClass } from "../declaration/types";
+import type { Lock } from "../dialects/dialect";
+import { ClassSource } from "../resolve/class-source";
+import { resolveRead, type ReadModel } from "../resolve/read-model";
+import { Resolution, type ResolveOptions } from "../resolve/resolution";
+import { findFaults } from "../resolve/validate";
+import { resolveWrite } from "../resolve/write-model";
+import { BoundedCache } from "../support/bounded-cache";
+import { compileFind, type FindPlan } from "./find-plan";
+import { compileFindMany, compileRef, type KeyedPlan } from "./keyed-plan";
+import { compileList, type ListPlan, type ListShape } from "./list-plan";
+import type { RefReader } from "./reader";
+import type { WriteKind } from "./row-change";
+import type { Planning } from "./sql-writer";
+import { Variants, type Planned } from "./variants";
+import { WriteOutline } from "./write-outline";
+import { compileWrite, type WritePlan } from "./write-plan";
+
+const PLANS_KEPT = 2_000;
+/** A plan's size goes with its text, so those of very long texts are kept apart, and few. */
+const LONG_KEY = 2_000;
+const LONG_PLANS_KEPT = 20;
+
+type Compile<P> = (kindOf: ResolveOptions["kindOf"]) => P;
+
+/** The plans of one DataSource. A class's fixed plans last as long as the class; the others share a bounded cache. */
+export class Plans {
+  private readonly classes = new WeakMap<object, ClassPlans>();
+  private readonly shapes = new BoundedCache<unknown>(PLANS_KEPT);
+  private readonly longShapes = new BoundedCache<unknown>(LONG_PLANS_KEPT);
+  private classCount = 0;
+
+  constructor(readonly planning: Planning) {}
+
+  of(cls: TOClass): ClassPlans {
+    let plans = this.classes.get(cls);
+    if (!plans) {
+      // A fault behind a ref shows at once, and not only when the data first leads there.
+      findFaults(this.planning.dataSource.entityMetadatas, [cls], "reading").throwIfAny();
+      this.classes.set(cls, (plans = new ClassPlans(this, new ClassSource(cls), `${this.classCount++}:`)));
+    }
+    return plans;
+  }
+
+  shaped<P extends Planned>(key: string, compile: Compile<P>): Variants<P> {
+    const cache = key.length > LONG_KEY ? this.longShapes : this.shapes;
+    return (cache.get(key) ?? cache.set(key, new Variants(compile))) as Variants<P>;
+  }
+}
+
+export class ClassPlans {
+  private readonly planning: Planning;
+  private plainFind: Variants<FindPlan> | undefined;
+  private fullUpdate: Variants<WritePlan> | undefined;
+  private writeOutline: WriteOutline | undefined;
+  private readModel: ReadModel | undefined;
+
+  constructor(
+    private readonly plans: Plans,
+    readonly source: ClassSource,
+    private readonly prefix: string,
+  ) {
+    this.planning = plans.planning;
+  }
+
+  /** For looking at, where no statement is made. */
+  get model(): ReadModel {
+    return (this.readModel ??= resolveRead(this.source, this.resolution()));
+  }
+
+  get outline(): WriteOutline {
+    return (this.writeOutline ??= new WriteOutline(resolveWrite(this.source, this.resolution(), this.model)));
+  }
+
+  find(lock?: Lock): Variants<FindPlan> {
+    if (!lock && this.plainFind) return this.plainFind;
+    const compile: Compile<FindPlan> = (kindOf) => compileFind(this.planning, this.source, lock, kindOf);
+    return lock ? this.plans.shaped(`${this.prefix}find ${lock}`, compile) : (this.plainFind = new Variants(compile));
+  }
+
+  findMany(keyNames: readonly string[]): Variants<KeyedPlan> {
+    return this.plans.shaped(`${this.prefix}many ${keyNames.join()}`, (kindOf) =>
+      compileFindMany(this.planning, this.source, keyNames, kindOf),
+    );
+  }
+
+  ref({ field, ref }: Pick<RefReader, "field" | "ref">, withDeleted: boolean): Variants<KeyedPlan> {
+    return this.plans.shaped(`${this.prefix}ref ${withDeleted} ${field}`, (kindOf) =>
+      compileRef(this.planning, ref, { withDeleted, kindOf }),
+    );
+  }
+
+  /** `key` tells the shape from every other shape of this class. */
+  list(key: string, shape: () => ListShape): Variants<ListPlan> {
+    return this.plans.shaped(`${this.prefix}list ${key}`, (kindOf) =>
+      compileList(this.planning, this.source, shape(), kindOf),
+    );
+  }
+
+  write(kind: WriteKind, skipped: readonly number[]): Variants<WritePlan> {
+    const isFull = kind === "update" && skipped.length === 0;
+    if (isFull && this.fullUpdate) return this.fullUpdate;
+    const compile: Compile<WritePlan> = (kindOf) => compileWrite(this.planning, this.source, kind, skipped, kindOf);
+    return isFull
+      ? (this.fullUpdate = new Variants(compile))
+      : this.plans.shaped(`${this.prefix}${kind} ${skipped.join()}`, compile);
+  }
+
+  private resolution(): Resolution {
+    return new Resolution(this.planning.dataSource.entityMetadatas);
+  }
+}

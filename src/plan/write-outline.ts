@@ -1,0 +1,98 @@
+import { TOQueryError, TOValueError } from "../errors/errors";
+import { suggest } from "../errors/suggest";
+import { parametersOf } from "../resolve/inspect";
+import type { Expr } from "../resolve/query-tree";
+import type { WriteModel } from "../resolve/write-model";
+import type { Values } from "../support/objects";
+import type { WriteKind } from "./row-change";
+
+export interface Gathered {
+  readonly values: Values;
+  /** The positions of the assignments that are left out, because their fields are undefined. */
+  readonly skipped: readonly number[];
+}
+
+const NONE: readonly number[] = [];
+
+function namesIn(exprs: readonly Expr[]): string[] {
+  return [...new Set(parametersOf(exprs).map(({ name }) => name))];
+}
+
+/** Where a write's values come from: the call's `params`, or else the TO's fields. */
+export class WriteOutline {
+  private readonly className: string;
+  private readonly fields: ReadonlySet<string>;
+  private readonly conditionNames: readonly string[];
+  private readonly assignmentNames: readonly (readonly string[])[];
+  private readonly names: Record<WriteKind | "assign", readonly { readonly name: string; readonly isField: boolean }[]>;
+
+  constructor(readonly model: WriteModel) {
+    const { read, query, root, assignments } = model;
+    this.className = read.source.name;
+    this.fields = new Set(read.fields.map(({ name }) => name));
+    this.conditionNames = namesIn(query.where);
+    this.assignmentNames = assignments.map(({ value }) => namesIn([value]));
+    const versionOf = (source: typeof root): string[] =>
+      [model.fieldReading(source, source.entity.versionColumn)?.name ?? []].flat();
+    const listed = (names: string[]): { name: string; isField: boolean }[] =>
+      [...new Set(names)].map((name) => ({ name, isField: this.fields.has(name) }));
+    const finding = [...this.conditionNames, ...versionOf(root)];
+    this.names = {
+      delete: listed(finding),
+      update: listed([
+        ...finding,
+        ...this.assignmentNames.flat(),
+        ...assignments.flatMap(({ source }) => versionOf(source)),
+      ]),
+      assign: listed(this.assignmentNames.flat()),
+    };
+  }
+
+  gather(to: object, params: Values | undefined, purpose: WriteKind | "assign"): Gathered {
+    const values: Record<string, unknown> = {};
+    let complete = true;
+    for (const { name, isField } of this.names[purpose]) {
+      const isSupplied = params !== undefined && Object.hasOwn(params, name);
+      const value = isSupplied ? params[name] : isField ? (to as Values)[name] : undefined;
+      if (value === undefined) {
+        if (isSupplied || !isField) throw this.missing(name, isSupplied);
+        complete = false;
+      }
+      values[name] = value;
+    }
+    return { values, skipped: complete || purpose === "delete" ? NONE : this.skippedFor(values, params) };
+  }
+
+  /** The values that `id` and `where` use. Unlike in an update, a field may be undefined. */
+  conditionValues(to: object, params: Values | undefined): Values {
+    return this.gather(to, params, "delete").values;
+  }
+
+  /** An assignment with only some of its fields cannot be computed, and leaving it out would lose the others. */
+  private skippedFor(values: Values, params: Values | undefined): number[] {
+    return this.assignmentNames.flatMap((names, i) => {
+      const absent = names.filter((name) => values[name] === undefined);
+      if (absent.length === 0) return [];
+      const present = names.find(
+        (name) => !absent.includes(name) && !this.conditionNames.includes(name) && !Object.hasOwn(params ?? {}, name),
+      );
+      if (present === undefined) return [i];
+      const message = `it is undefined, but ${this.model.assignments[i]!.written} is computed from it and from ${present}`;
+      throw new TOValueError(
+        `${this.className} cannot be written:`,
+        absent.map((path) => ({ path, message })),
+      );
+    });
+  }
+
+  private missing(name: string, isSupplied: boolean): Error {
+    const { query, assignments } = this.model;
+    const parameter = parametersOf([...query.where, ...assignments.map(({ value }) => value)]).find(
+      (use) => use.name === name,
+    );
+    const problem = isSupplied
+      ? "it is undefined in params."
+      : `it is no field of the class, and is not supplied in params.${suggest(name, this.fields)}`;
+    return parameter?.error(problem) ?? new TOQueryError(`${this.className}: Parameter :${name}: ${problem}`);
+  }
+}
