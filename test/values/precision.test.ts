@@ -40,8 +40,12 @@ describeEachDatabase("values finer than JavaScript's", readings, (db) => {
 
   it("drops microseconds as find() does", async () => {
     const MomentTO = declareTO({ read: "select r.moment from Reading r" }, ["moment"]);
-    const found = await db.ds.getRepository("Reading").find({ select: { moment: true }, order: { moment: "ASC" } });
-    expect(found).toHaveLength(2);
+    // One at a time, because on SQLite find() rounds the two ids to one and merges the rows.
+    const momentOf = async (total: string) => ({
+      moment: (await db.ds.getRepository("Reading").findOneByOrFail({ total })).moment,
+    });
+    await db.ds.query("update reading set total = 2 where id = 9007199254740993");
+    const found = [await momentOf("2"), await momentOf("1")];
     expect(await db.toMan.createQuery(MomentTO, "order by r.moment").getResults()).toEqual(found);
   });
 });

@@ -1,0 +1,15 @@
+export * from "./decorators";
+export {
+  TOConflictError,
+  TODefinitionError,
+  TOError,
+  TONotFoundError,
+  TONotUniqueError,
+  TOQueryError,
+  TOValueError,
+} from "./errors/errors";
+export type { TOIssue } from "./errors/errors";
+export type { TOFilter, TOPage, TOPageRequest } from "./manager/query-types";
+export { TOManager } from "./manager/to-manager";
+export type { TOFindOptions, TOManagerOptions, TOTransactionOptions } from "./manager/to-manager";
+export type { TOQuery } from "./manager/to-query";

@@ -1,0 +1,176 @@
+import type { DataSource, EntityManager } from "typeorm";
+import type { TOClass } from "../declaration/types";
+import { describeValue } from "../errors/describe";
+import { TOError, TOQueryError } from "../errors/errors";
+import { applyToEntity } from "../memory/apply";
+import { fromEntity } from "../memory/from-entity";
+import { fromJSON } from "../memory/from-json";
+import { findFaults } from "../resolve/validate";
+import { Caller } from "../runtime/caller";
+import { find, findMany } from "../runtime/find";
+import { insert } from "../runtime/insert";
+import { QueryState } from "../runtime/query-state";
+import { transact } from "../runtime/transaction";
+import { dataSourceOf } from "../runtime/typeorm-internals";
+import { plansOfInstance, writeOne } from "../runtime/write";
+import { writeMany } from "../runtime/write-many";
+import { checkedParams, copyOfParams, settled } from "./calls";
+import { Query, type TOQuery } from "./to-query";
+
+export interface TOManagerOptions {
+  /** False keeps no prepared statement on the server, as a pooler in transaction mode needs. Default: true. */
+  preparedStatements?: boolean | undefined;
+}
+
+export interface TOFindOptions {
+  /** Locks the row until the transaction ends. SQLite has no row locks, and needs none: its transactions queue. */
+  lock?: "pessimistic_read" | "pessimistic_write" | undefined;
+}
+
+export interface TOTransactionOptions {
+  /** For an outermost transaction. Default: the DataSource's, or else the database's. */
+  isolation?: "READ UNCOMMITTED" | "READ COMMITTED" | "REPEATABLE READ" | "SERIALIZABLE" | undefined;
+}
+
+/**
+ * Finds, lists and writes TOs of any class. It is cheap to make: plans are cached for each DataSource.
+ * Throughout, `params` supplies the parameters of a class's own fragments, such as `:viewerId`.
+ */
+export class TOManager {
+  private caller: Caller;
+  private readonly source: DataSource | EntityManager;
+
+  /** Made from a transactional EntityManager, or a query runner's, it runs on that connection. */
+  constructor(source: DataSource | EntityManager, options?: TOManagerOptions) {
+    if (typeof (source as Partial<DataSource> | undefined)?.createQueryBuilder !== "function" || "metadata" in source) {
+      throw new TOError(`TOManager takes a DataSource or an EntityManager, not ${describeValue(source)}.`);
+    }
+    checkOptions("TOManager", options, "preparedStatements");
+    const manager = "entityMetadatas" in source ? undefined : source;
+    const binding = { runner: manager?.queryRunner, lane: undefined, prepared: options?.preparedStatements ?? true };
+    this.source = source;
+    this.caller = new Caller(manager ? dataSourceOf(manager) : (source as DataSource), binding);
+  }
+
+  /** TypeORM's manager for the connection that a call made now would use: inside a transaction, the transaction's. */
+  get entityManager(): EntityManager {
+    const { caller, source } = this;
+    const lane = caller.binding.lane ?? caller.engine.connections.transactionOf(caller.binding, "read");
+    return lane?.runner.manager ?? ("entityMetadatas" in source ? source.manager : source);
+  }
+
+  /** Throws one `TODefinitionError` that lists every fault of the classes, and of those that their refs reach. */
+  validate(...classes: TOClass[]): void {
+    findFaults(this.caller.engine.entities, classes, "all").throwIfAny();
+  }
+
+  /**
+   * The TO that the class's `id` fragment picks, or null. `id` is a value, or `{ name: value }` for several.
+   *
+   * ```ts
+   * await toMan.findTO(PhotoTO, 351); // SELECT p.id, p.name FROM photo p WHERE p.id = $1
+   * ```
+   */
+  findTO<T extends object>(cls: TOClass<T>, id: unknown, params?: object, options?: TOFindOptions): Promise<T | null> {
+    return settled(() =>
+      find(this.caller, cls, id, checkedParams(params), lockOf(options), false),
+    ) as Promise<T | null>;
+  }
+
+  /** As `findTO`, with a `TONotFoundError` in place of null. */
+  findTOOrFail<T extends object>(cls: TOClass<T>, id: unknown, params?: object, options?: TOFindOptions): Promise<T> {
+    return settled(() => find(this.caller, cls, id, checkedParams(params), lockOf(options), true)) as Promise<T>;
+  }
+
+  /** The TO or null for each id, in the order of the ids, from one statement. */
+  findTOs<T extends object>(cls: TOClass<T>, ids: Iterable<unknown>, params?: object): Promise<(T | null)[]> {
+    return settled(() => findMany(this.caller, cls, ids, checkedParams(params))) as Promise<(T | null)[]>;
+  }
+
+  /**
+   * Starts a query. `where` may start with "where" and end with "order by ...".
+   *
+   * ```ts
+   * await toMan.createQuery(PhotoTO, "p.album.name = :name order by p.id", { name: "Sea" }).getResults();
+   * ```
+   */
+  createQuery<T extends object>(cls: TOClass<T>, where?: string | null, params?: object): TOQuery<T> {
+    const query = new Query<T>(QueryState.of(this.caller, cls, copyOfParams(params)));
+    return where === undefined || where === null ? query : query.where(where, params);
+  }
+
+  /**
+   * Commits if `work` succeeds, and rolls back if it throws. Calls that `work` makes through this manager
+   * join the transaction too. Inside another transaction it is a savepoint.
+   */
+  async transaction<R>(work: (tx: TOManager) => R | Promise<R>, options?: TOTransactionOptions): Promise<R> {
+    if (typeof work !== "function")
+      throw new TOQueryError(`transaction takes a function first, not ${describeValue(work)}.`);
+    checkOptions("transaction", options, "isolation");
+    const { caller } = this;
+    return caller.run("begin", (session) =>
+      transact(session, { isolation: options?.isolation, joinable: true }, (lane) => {
+        const tx = new TOManager(caller.dataSource);
+        tx.caller = new Caller(caller.dataSource, { runner: undefined, lane, prepared: caller.binding.prepared });
+        return work(tx);
+      }),
+    );
+  }
+
+  /** Runs the class's `write` fragment on exactly one row. An undefined field leaves its column alone. */
+  updateTO(to: object, params?: object): Promise<void> {
+    return settled(() => writeOne(this.caller, "update", to, checkedParams(params)));
+  }
+
+  /** Updates all of the TOs or none, in few statements. They may be of several classes. */
+  updateTOs(tos: Iterable<object>, params?: object): Promise<void> {
+    return settled(() => writeMany(this.caller, tos, checkedParams(params)));
+  }
+
+  /** Inserts a row with the `write` fragment's assignments, and sets the generated key on the TO. */
+  insertTO(to: object, params?: object): Promise<void> {
+    return settled(() => insert(this.caller, to, checkedParams(params)));
+  }
+
+  /** Deletes the TO's row: softly, where the entity has a delete date. */
+  deleteTO(to: object, params?: object): Promise<void> {
+    return settled(() => writeOne(this.caller, "delete", to, checkedParams(params)));
+  }
+
+  /** A TO from a request body: declared fields only, converted and checked. A field that the body lacks is undefined. */
+  fromJSON<T extends object>(cls: TOClass<T>, body: unknown): T {
+    return fromJSON(this.caller.engine.plans, cls, body) as T;
+  }
+
+  /** A TO from an entity that is in memory, with no query. */
+  fromEntity<T extends object>(cls: TOClass<T>, entity: object): T {
+    return fromEntity(this.caller.engine.plans, cls, entity) as T;
+  }
+
+  /** Makes the `write` fragment's assignments on an entity in memory, and returns that entity. */
+  applyTO<E extends object>(to: object, entity: E, params?: object): E {
+    applyToEntity(
+      this.caller.engine.planning,
+      plansOfInstance(this.caller, to).outline,
+      to,
+      entity,
+      checkedParams(params),
+    );
+    return entity;
+  }
+}
+
+/** A misspelt option would otherwise be a lock that is not taken, or an isolation level that is not set. */
+function checkOptions(what: string, options: unknown, known: string): void {
+  if (options === undefined) return;
+  const unknown =
+    typeof options === "object" && options !== null
+      ? Object.keys(options).find((key) => key !== known)
+      : describeValue(options);
+  if (unknown !== undefined) throw new TOQueryError(`${what} takes the options { ${known} }, not ${unknown}.`);
+}
+
+function lockOf(options: TOFindOptions | undefined): TOFindOptions["lock"] {
+  checkOptions("findTO", options, "lock");
+  return options?.lock;
+}

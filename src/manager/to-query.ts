@@ -1,0 +1,144 @@
+import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
+import { describeValue } from "../errors/describe";
+import { TOQueryError } from "../errors/errors";
+import { ParsedFilter } from "../language/filter";
+import { listQueryBuilder } from "../plan/list-plan";
+import { bindList, count, list, page, single, wholeNumber } from "../runtime/list";
+import type { QueryState } from "../runtime/query-state";
+import { stream } from "../runtime/stream";
+import { isArray } from "../support/objects";
+import type { CheckedSort, TOFilter, TOPage, TOPageRequest, Unchecked } from "./query-types";
+import { copyOfParams, settled } from "./calls";
+
+/** A query for TOs of one class. It never changes: each refinement returns a new query. */
+export interface TOQuery<T> {
+  /**
+   * Adds a condition in the query language. Its parameters are its own.
+   *
+   * ```ts
+   * query.where("p.album.name = :name", { name: "Sea" });
+   * ```
+   */
+  where(fragment: string, params?: object): TOQuery<T>;
+
+  /** Sets the order in the query language, in place of any earlier one: `"p.name desc, p.id"`. */
+  orderBy(fragment: string): TOQuery<T>;
+
+  /**
+   * Adds conditions on the TO's own fields. It is safe for request input.
+   *
+   * ```ts
+   * query.filter({ albumName: { contains: "sea" }, OR: [{ photoId: 1 }, { photoId: { gt: "10" } }] });
+   * ```
+   */
+  filter<F>(filter: Unchecked<F>): TOQuery<T>;
+  filter(filter: TOFilter<T> | null | undefined): TOQuery<T>;
+
+  /** Sets the order by the TO's own fields, in place of any earlier one: `"-albumName,photoId"`. It is safe for request input. */
+  sort<const S>(sort: CheckedSort<T, S>): TOQuery<T>;
+
+  offset(count: number | string): TOQuery<T>;
+
+  limit(count: number | string): TOQuery<T>;
+
+  /** Shows soft-deleted rows: as roots, and in joins, subqueries and refs. */
+  withDeleted(): TOQuery<T>;
+
+  getResults(): Promise<T[]>;
+
+  /** Null with no row, and a `TONotUniqueError` with several. */
+  getSingleResult(): Promise<T | null>;
+
+  /** How many TOs there are, whatever the offset and limit. */
+  getCount(): Promise<number>;
+
+  /** A keyset page: no row is skipped or repeated, whatever is inserted between pages. */
+  getPage(request: TOPageRequest): Promise<TOPage<T>>;
+
+  /** Gives the TOs one by one, in constant memory. The loop's body may query and write. */
+  stream(): AsyncGenerator<T, void, undefined>;
+
+  /** The statement of `getResults`, without those of its refs. */
+  toSQL(): { sql: string; parameters: unknown[] };
+
+  /** The same statement as a QueryBuilder. Its raw rows are named after the fields, and are not converted. */
+  toQueryBuilder(): SelectQueryBuilder<ObjectLiteral>;
+}
+
+export class Query<T> implements TOQuery<T> {
+  constructor(private readonly state: QueryState) {}
+
+  where(fragment: string, params?: object): TOQuery<T> {
+    const text = this.text("where", fragment);
+    return new Query(this.state.refined({ kind: "where", text }, text, copyOfParams(params)));
+  }
+
+  orderBy(fragment: string): TOQuery<T> {
+    const text = this.text("orderBy", fragment);
+    return new Query(this.state.refined({ kind: "orderBy", text }, text));
+  }
+
+  filter(filter: unknown): TOQuery<T> {
+    if (filter === undefined || filter === null) return new Query(this.state);
+    const { root, shape, values } = new ParsedFilter(filter, this.state.cls?.name);
+    return new Query(this.state.refined({ kind: "filter", filter: root }, shape, values));
+  }
+
+  sort(sort: unknown): TOQuery<T> {
+    const text = isArray(sort) ? sort.map((term) => this.text("sort", term)).join() : this.text("sort", sort ?? "");
+    return new Query(text.trim() === "" ? this.state : this.state.refined({ kind: "sort", text }, text));
+  }
+
+  offset(count: number | string): TOQuery<T> {
+    return new Query(this.state.with({ offset: wholeNumber(this.state, "offset", count, 0) }));
+  }
+
+  limit(count: number | string): TOQuery<T> {
+    return new Query(this.state.with({ limit: wholeNumber(this.state, "limit", count, 0) }));
+  }
+
+  withDeleted(): TOQuery<T> {
+    return new Query(this.state.with({ withDeleted: true }));
+  }
+
+  getResults(): Promise<T[]> {
+    return settled(() => list(this.state)) as Promise<T[]>;
+  }
+
+  getSingleResult(): Promise<T | null> {
+    return single(this.state) as Promise<T | null>;
+  }
+
+  getCount(): Promise<number> {
+    return count(this.state);
+  }
+
+  getPage(request: TOPageRequest): Promise<TOPage<T>> {
+    return settled(() => page(this.state, request?.size, request?.after)) as Promise<TOPage<T>>;
+  }
+
+  stream(): AsyncGenerator<T, void, undefined> {
+    return stream(this.state) as AsyncGenerator<T, void, undefined>;
+  }
+
+  toSQL(): { sql: string; parameters: unknown[] } {
+    const { sql, values } = bindList(this.state).bound;
+    return { sql, parameters: values };
+  }
+
+  toQueryBuilder(): SelectQueryBuilder<ObjectLiteral> {
+    const { state } = this;
+    const { caller, cls, limit, offset } = state;
+    const { planning, plans, connections } = caller.engine;
+    const builder = listQueryBuilder(planning, plans.of(cls).source, state.shape("rows"), state.args(undefined));
+    const runner = connections.transactionOf(caller.binding, "read")?.runner ?? caller.binding.runner;
+    if (runner) builder.setQueryRunner(runner);
+    // MySQL has no offset without a limit.
+    return builder.limit(limit ?? (offset === undefined ? undefined : Number.MAX_SAFE_INTEGER)).offset(offset);
+  }
+
+  private text(method: string, value: unknown): string {
+    if (typeof value === "string") return value;
+    throw new TOQueryError(`${this.state.cls?.name}: ${method} takes a string, not ${describeValue(value)}.`);
+  }
+}

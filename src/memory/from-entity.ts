@@ -1,0 +1,182 @@
+import type { TOClass } from "../declaration/types";
+import { describeValue } from "../errors/describe";
+import { TOValueError, type TOIssue } from "../errors/errors";
+import type { Plans } from "../plan/plans";
+import { baseEntity, sameColumn, sameTable, type Entity } from "../resolve/entity-model";
+import { restrictToParent } from "../resolve/nested";
+import type { Expr, Order } from "../resolve/query-tree";
+import { resolveRead, type Field, type ReadModel, type RefField } from "../resolve/read-model";
+import type { Ref } from "../resolve/refs";
+import { Resolution } from "../resolve/resolution";
+import { isNumeric } from "../resolve/value-type";
+import { breakTies } from "../plan/ordering";
+import { getOrCreate, type Values } from "../support/objects";
+import { Mismatch } from "../values/coerce";
+import { withFieldOptions } from "../values/decode";
+import { constantValue } from "../values/entity-values";
+import { TransformerChain, transformersOf } from "../values/transformers";
+import { columnValue, entityAt, relatedEntities } from "./entity-graph";
+
+const NEEDS_DATABASE = "only a database can compute it. Read the TO with findTO";
+
+export function fromEntity(plans: Plans, cls: TOClass, entity: object): object {
+  const { model } = plans.of(cls);
+  requireEntity(
+    entity,
+    model.main.entity,
+    plans.planning.dataSource.entityMetadatas,
+    `${model.source.name} cannot be made from this:`,
+  );
+  const copier = new Copier(plans);
+  const to = copier.copy(cls, entity, "");
+  if (copier.issues.length > 0)
+    throw new TOValueError(`${model.source.name} cannot be made from this entity:`, copier.issues);
+  return to;
+}
+
+/** A plain object passes, as it does in TypeORM. An instance of another entity's class does not. */
+export function requireEntity(value: unknown, wanted: Entity, entities: readonly Entity[], summary: string): void {
+  const actual = entities.find(({ target }) => target === (value as object | null)?.constructor);
+  const isSibling =
+    actual && actual !== wanted && actual !== baseEntity(wanted) && !wanted.childEntityMetadatas.includes(actual);
+  if (typeof value === "object" && value !== null && !Array.isArray(value) && !isSibling) return;
+  throw new TOValueError(summary, [
+    { path: "", message: `expected the entity ${wanted.name}, but got ${actual?.name ?? describeValue(value)}` },
+  ]);
+}
+
+/** The nested class's query under each ref, for its order. */
+const nestedModels = new WeakMap<Ref, ReadModel>();
+
+class Copier {
+  readonly issues: TOIssue[] = [];
+  private readonly copies = new Map<TOClass, Map<object, object>>();
+
+  constructor(private readonly plans: Plans) {}
+
+  copy(cls: TOClass, entity: object, path: string): object {
+    const copies = getOrCreate(this.copies, cls, () => new Map<object, object>());
+    const known = copies.get(entity);
+    if (known) return known;
+    const { model } = this.plans.of(cls);
+    const to = new cls() as Record<string, unknown>;
+    copies.set(entity, to);
+    for (const field of model.fields) {
+      const here = path + field.name;
+      try {
+        to[field.name] =
+          field.kind === "ref" ? this.nested(model, field, entity, here) : fieldValue(model, field, entity);
+      } catch (error) {
+        if (!(error instanceof Mismatch)) throw error;
+        this.issues.push({ path: here, message: error.message });
+      }
+    }
+    return to;
+  }
+
+  private nested(model: ReadModel, field: RefField, entity: object, path: string): unknown {
+    const { ref } = field;
+    const { cls } = ref.target;
+    const nested = getOrCreate(nestedModels, ref, () => {
+      const resolved = resolveRead(ref.target, new Resolution(model.scope.resolution.entities));
+      restrictToParent(resolved, ref);
+      breakTies(resolved.query);
+      return resolved;
+    });
+    const { query } = this.plans.of(cls).model;
+    const isNarrowed =
+      query.where.length > 0 || query.having.length > 0 || query.sources.some(({ via }, i) => i > 0 && !via?.whole);
+    if (ref.where || isNarrowed) throw new Mismatch(`its rows are chosen by a condition, and ${NEEDS_DATABASE}`);
+    const related = relatedOf(model, field, nested, entity);
+    if (!ref.many) return related[0] ? this.copy(cls, related[0], `${path}.`) : null;
+    const sorted = related.sort((a, b) =>
+      compareBy(nested.query.orderBy, (expr, one) => valueOf(nested, expr, one), a, b),
+    );
+    return sorted.slice(0, ref.limit).map((one, i) => this.copy(cls, one, `${path}[${i}].`));
+  }
+}
+
+function relatedOf(
+  { main }: ReadModel,
+  { ref: { route }, keys: [key] }: RefField,
+  nested: ReadModel,
+  entity: object,
+): object[] {
+  const wanted = nested.main.entity;
+  if (route) {
+    const parent = entityAt(route.parent, main.source(), entity);
+    if (!sameTable(route.entity, wanted)) throw new Mismatch(NEEDS_DATABASE);
+    const related = !parent ? [] : route.relation ? relatedEntities(parent, route.relation) : [parent];
+    // A single-table child's class shows its own type only.
+    return wanted.parentEntityMetadata && typeof wanted.target === "function"
+      ? related.filter((one) => one instanceof (wanted.target as TOClass))
+      : related;
+  }
+  // A key leads to an entity in memory only where it is that entity's own key, or a foreign key to it.
+  if (key?.op !== "column") throw new Mismatch(NEEDS_DATABASE);
+  const holder = entityAt(key.source, main.source(), entity);
+  const relation = key.column.relationMetadata;
+  if (relation && sameTable(relation.inverseEntityMetadata, wanted))
+    return holder ? relatedEntities(holder, relation) : [];
+  if (sameTable(key.source.entity, wanted) && sameColumn(key.column, wanted.primaryColumns[0]))
+    return holder ? [holder] : [];
+  throw new Mismatch(NEEDS_DATABASE);
+}
+
+function fieldValue(model: ReadModel, field: Exclude<Field, RefField>, entity: object): unknown {
+  let value: unknown;
+  if (field.kind === "value") {
+    value = valueOf(model, field.expr, entity);
+  } else {
+    const owner = entityAt(field.owner.source(), model.main.source(), entity);
+    const steps = [
+      ...(field.embedded?.parentPropertyNames ?? []),
+      ...(field.getter === undefined ? [] : [field.getter]),
+    ];
+    value = steps.reduce<unknown>((holder, step) => holder && (holder as Values)[step], owner);
+    if (value === undefined && !(field.getter !== undefined && (field.embedded || field.getter in owner!)))
+      throw new Mismatch(`${field.owner.entity.name}.${steps.join(".")} is not loaded`);
+  }
+  const convert = withFieldOptions(undefined, field.options);
+  return convert ? convert(value) : value;
+}
+
+function valueOf({ main }: ReadModel, expr: Expr, entity: object): unknown {
+  if (expr.op === "column" && expr.type.column) {
+    const holder = entityAt(expr.source, main.source(), entity);
+    return holder && columnValue(holder, expr.column);
+  }
+  const constant = constantValue(expr);
+  if (constant === undefined) throw new Mismatch(NEEDS_DATABASE);
+  return constant;
+}
+
+/** Compares stored values, as a database does. Text goes by code unit, whatever the column's collation. */
+function compareBy(
+  orders: readonly Order[],
+  read: (expr: Expr, entity: object) => unknown,
+  a: object,
+  b: object,
+): number {
+  for (const { expr: sorted, descending, nullsFirst } of orders) {
+    const expr =
+      sorted.op === "call" && sorted.name === "cast" && sorted.args[0]!.type.kind === "enum" ? sorted.args[0]! : sorted;
+    const chain = new TransformerChain(transformersOf(expr.type.column), expr.type, false);
+    const [x, y] = [a, b].map((entity) => {
+      const stored = chain.to(read(expr, entity));
+      return stored === null || stored === undefined
+        ? null
+        : expr !== sorted
+          ? String(stored)
+          : isNumeric(expr.type.kind)
+            ? Number(stored)
+            : stored;
+    }) as [number | null, number | null];
+    if (x === null || y === null) {
+      if (x !== y) return (x === null) === nullsFirst ? -1 : 1;
+    } else if (x < y || x > y) {
+      return x < y === descending ? 1 : -1;
+    }
+  }
+  return 0;
+}

@@ -1,0 +1,125 @@
+import type { InsertResult, ObjectLiteral } from "typeorm";
+import { TOQueryError } from "../errors/errors";
+import { namedParameters } from "../plan/named-parameters";
+import type { Planning } from "../plan/sql-writer";
+import type { Assignment } from "../resolve/assignments";
+import { NULL } from "../resolve/build";
+import { sameColumn, type Column } from "../resolve/entity-model";
+import { descendantsOf, equalitiesOf, parametersOf } from "../resolve/inspect";
+import type { Expr } from "../resolve/query-tree";
+import { Resolution } from "../resolve/resolution";
+import { resolveWrite, type WriteModel } from "../resolve/write-model";
+import { kindsIn } from "../plan/variants";
+import type { Values } from "../support/objects";
+import { withFieldOptions } from "../values/decode";
+import { asFindGives, assignedValue, setColumn } from "../values/entity-values";
+import { typeOfColumn } from "../resolve/value-type";
+import type { Caller } from "./caller";
+import type { Session } from "./session";
+import { transact } from "./transaction";
+import { isHeard } from "./typeorm-internals";
+import { plansOfInstance } from "./write";
+
+/** Inserts through TypeORM's QueryBuilder, which knows each database's defaults and generated keys. */
+export async function insert(caller: Caller, to: object, params: Values | undefined): Promise<void> {
+  const { planning, entities } = caller.engine;
+  const { outline, source } = plansOfInstance(caller, to);
+  const { values: assigned, skipped } = outline.gather(to, params, "assign");
+  const values = { ...outline.conditionValues(to, params), ...assigned };
+  const isLoose = outline.model.scope.resolution.loose.length > 0;
+  const model = isLoose ? resolveWrite(source, new Resolution(entities, { kindOf: kindsIn([values]) })) : outline.model;
+  const { entity } = model.root;
+
+  const row: ObjectLiteral = {};
+  const { writer, parameters } = namedParameters(planning, [values]);
+  for (const { column, value } of insertedValues(model, skipped, values)) {
+    const known = assignedValue(value, column, values, planning);
+    const sql = known === undefined ? planning.dialect.input(writer.write(value), column, value.type) : undefined;
+    setColumn(row, column, sql === undefined ? known : () => sql);
+  }
+  const missingKey = entity.primaryColumns.find(
+    (column) => !column.isGenerated && column.default === undefined && column.getEntityValue(row) === undefined,
+  );
+  const isHeardOf = isHeard(planning.dataSource, entity, ["beforeInsert", "afterInsert"]);
+  if (missingKey && !isHeardOf && !missingKey.isDiscriminator) {
+    throw new TOQueryError(
+      `${source.name} cannot be inserted: ${entity.name}.${missingKey.propertyPath} is not generated, and neither id nor write gives it a value.`,
+    );
+  }
+
+  await caller.run("write", async (session) => {
+    const execute = (): Promise<InsertResult> =>
+      planning.dataSource
+        .createQueryBuilder(session.runner)
+        .insert()
+        .into(entity.target)
+        .values(row)
+        .setParameters(parameters)
+        .execute();
+    await (isHeardOf ? transact(session, { joinable: true }, execute) : execute());
+    copyBack(session, planning, model, row, to);
+  });
+}
+
+/** The assignments, and what `id` and the write's `where` fix: the new row must be one that they find. */
+function insertedValues(
+  model: WriteModel,
+  skipped: readonly number[],
+  values: Values,
+): Pick<Assignment, "column" | "value">[] {
+  const { root, query, read } = model;
+  const refuse = (written: string, problem: string): never => {
+    throw new TOQueryError(
+      `${read.source.name} cannot be inserted: ${written} ${problem}. Insert through a class whose write leaves it out.`,
+    );
+  };
+  const isNull = (value: Expr): boolean =>
+    value === NULL || (value.op === "parameter" && values[value.parameter.name] === null);
+  const assignments = model.assignments.filter(({ source, column, value, written }, i) => {
+    if (skipped.includes(i)) return false;
+    if (source !== root) return !isNull(value) && refuse(written, "is in another row");
+    if (!column.isInsert) refuse(written, "is declared with insert: false");
+    const readsRow = descendantsOf([value]).some((part) => part.op === "column" && query.sources.includes(part.source));
+    return !readsRow || refuse(written, "is computed from a row that does not exist yet");
+  });
+
+  const fixed = equalitiesOf(query.where).flatMap(({ subject, value }) => {
+    const column = subject.op === "column" ? columnOfRoot(model, subject) : undefined;
+    const isGiven = parametersOf([value]).every(({ name }) => values[name] !== undefined && values[name] !== null);
+    const isOwn = column && !column.isVersion && !(column.isGenerated && column.generationStrategy !== "uuid");
+    return isOwn && isGiven && !assignments.some((other) => sameColumn(other.column, column))
+      ? [{ column, value }]
+      : [];
+  });
+  return [...fixed, ...assignments];
+}
+
+/** `p.album.id` is the root's foreign key even where reading it takes a join. */
+function columnOfRoot({ root }: WriteModel, { source, column }: Extract<Expr, { op: "column" }>): Column | undefined {
+  if (source === root) return column;
+  return source.via?.parent === root
+    ? source.via.relation.joinColumns.find((key) => sameColumn(column, key.referencedColumn))
+    : undefined;
+}
+
+/** TypeORM has merged the generated values into `row`. */
+function copyBack(session: Session, planning: Planning, model: WriteModel, row: ObjectLiteral, to: object): void {
+  const fields = to as Record<string, unknown>;
+  for (const column of model.root.entity.columns) {
+    const field = model.fieldReading(model.root, column);
+    const value: unknown = column.isVersion ? (column.getEntityValue(row) ?? 1) : column.getEntityValue(row);
+    if (!field || value === undefined || typeof value === "function") continue;
+    const before = fields[field.name];
+    if (
+      before !== undefined &&
+      !column.isGenerated &&
+      !column.isVersion &&
+      !column.isCreateDate &&
+      !column.isUpdateDate
+    )
+      continue;
+    const found = column.transformer ? value : asFindGives(value, typeOfColumn(column), planning);
+    fields[field.name] = withFieldOptions(undefined, field.options)?.(found) ?? found;
+    if (session.lane?.top) session.lane.undo.push(() => (fields[field.name] = before));
+  }
+}

@@ -1,0 +1,36 @@
+/** First come, first served. */
+export class Mutex {
+  private held = false;
+  private first: Waiter | undefined;
+  private last: Waiter | undefined;
+
+  tryAcquire(): boolean {
+    return !this.held && (this.held = true);
+  }
+
+  acquire(): Promise<void> {
+    if (this.tryAcquire()) return Promise.resolve();
+    return new Promise((wake) => {
+      const waiter: Waiter = { wake, next: undefined };
+      if (this.last) this.last.next = waiter;
+      else this.first = waiter;
+      this.last = waiter;
+    });
+  }
+
+  release(): void {
+    const waiter = this.first;
+    if (!waiter) {
+      this.held = false;
+      return;
+    }
+    this.first = waiter.next;
+    if (!this.first) this.last = undefined;
+    waiter.wake();
+  }
+}
+
+interface Waiter {
+  readonly wake: () => void;
+  next: Waiter | undefined;
+}
