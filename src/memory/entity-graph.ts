@@ -34,7 +34,7 @@ export function relatedEntities(entity: object, relation: Relation): object[] {
       `the relation ${nameOf(relation)} is not loaded. Load it with the entity, or read the TO with findTO`,
     );
   }
-  return ([related].flat() as object[]).filter((one) => !isDeleted(one, relation.inverseEntityMetadata));
+  return [related].flat().filter((one) => !isDeleted(one, relation.inverseEntityMetadata));
 }
 
 /** The entity that a source of the query stands for, given the one for `root`. Null where a relation is empty. */
