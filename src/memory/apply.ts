@@ -71,5 +71,8 @@ function repoint(entity: object, relation: Relation, changes: readonly Change[])
     ? null
     : (relation.inverseEntityMetadata.create(undefined, { fromDeserializer: true }) as object);
   if (related) relation.joinColumns.forEach((column, i) => column.referencedColumn!.setEntityValue(related, key[i]));
-  relation.setEntityValue(entity, related);
+  // TypeORM's own setter would merge the new key into the old entity.
+  const holder = holderOf(entity, relation) as Record<string, unknown> | null | undefined;
+  if (holder) holder[relation.propertyName] = related;
+  else relation.setEntityValue(entity, related);
 }

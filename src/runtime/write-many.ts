@@ -37,9 +37,11 @@ export async function writeMany(caller: Caller, tos: Iterable<object>, params: V
     // The same instance again would only conflict with its own version.
     if (seen.size < seen.add(to).size) atIndex(i, () => grouper.add(prepareWrite(caller, "update", to, params)));
   });
-  const { groups, writes } = grouper;
+  const { writes } = grouper;
   if (writes.length === 0) return;
   const joinable = [...new Set(writes.map(({ plan }) => plan))].some((plan) => hasListeners(caller.dataSource, plan));
+  // A batch may be tried twice, and a subscriber must hear a write once.
+  const groups = joinable ? writes.map(alone) : grouper.groups;
 
   await caller.run("write", async (session) => {
     const attempt = (order: readonly Group[]): Promise<Map<Write, readonly Target[]>> =>
@@ -100,6 +102,8 @@ class Grouper {
     const batch = isOneStatement(write) ? plan.batch : undefined;
     const row = batch?.parts.map(({ parameter, encode }) => encode(readParameter(parameter, values)));
     if (!batch || !row?.every((value) => planning.dialect.rowTables!.carries(value))) {
+      // Binding checks the values, so that a wrong one is reported with its position, before any is written.
+      (plan.direct ?? plan.locator).bind([values]);
       this.closeAll();
       this.groups.push(alone(write));
       return;
