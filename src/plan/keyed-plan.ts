@@ -10,11 +10,12 @@ import { resolveRead, type ReadModel } from "../resolve/read-model";
 import type { Ref } from "../resolve/refs";
 import { CLASS_BAG, OWN_BAG, Resolution, type ResolveOptions } from "../resolve/resolution";
 import { isAggregated } from "../resolve/uniqueness";
+import type { ValueType } from "../resolve/value-type";
 import { compileEncoder, type Encoder } from "../values/encode";
 import { breakTies } from "./ordering";
 import { Projection } from "./projection";
 import { buildSelect, orderTerms, type JoinedRows } from "./query-builder";
-import { compileReader, lastingIdentity, type Reader } from "./reader";
+import { compileReader, identityUnder, lastingIdentity, type Reader } from "./reader";
 import { replaceByRowTable } from "./row-table";
 import { SqlWriter, type Planning } from "./sql-writer";
 import type { Statement } from "./statement";
@@ -25,7 +26,11 @@ export interface KeyedPlan extends Planned {
   readonly statement: Statement;
   readonly reader: Reader;
   /** One for each value of an encoded key. */
-  readonly parts: readonly { readonly parameter: Parameter; readonly encode: Encoder }[];
+  readonly parts: readonly {
+    readonly parameter: Parameter;
+    readonly encode: Encoder;
+    readonly takesStored?: boolean;
+  }[];
   /** Whether the keys are bound as a list of integers, and not as a row table. */
   readonly byInteger: boolean;
   /** The position of what ties a row to its key: that integer, or the key's number from 1. */
@@ -40,24 +45,44 @@ export function compileFindMany(
 ): KeyedPlan {
   const model = resolveRead(source, new Resolution(planning.dataSource.entityMetadatas, { kindOf }));
   const { query } = model;
-  const identity = lastingIdentity(model);
-  query.where.push(resolveId(model, { inFieldTerms: true }));
+  const lasting = lastingIdentity(model);
+  const id = resolveId(model, { inFieldTerms: true });
+  query.where.push(id);
   query.orderBy = [];
   const keys = parametersOf(expressionsOf(query)).filter(
     ({ bag, name }) => bag === CLASS_BAG && keyNames.includes(name),
   );
+  const identity = usesKeys(model, [id], keys) ? undefined : identityUnder(model, lasting, [id]);
   return compileKeyed(planning, model, keys, identity, undefined);
 }
 
 export function compileRef(planning: Planning, ref: Ref, options: ResolveOptions): KeyedPlan {
   const model = resolveRead(ref.target, new Resolution(planning.dataSource.entityMetadatas, options));
   const { query } = model;
-  // A condition on the rows of a group changes the group's values.
-  const identity = ref.where && isAggregated(query) ? undefined : lastingIdentity(model);
-  const keys = restrictToParent(model, ref);
+  const lasting = lastingIdentity(model);
+  const ownConditions = query.where.length;
+  const keys = [...new Set(restrictToParent(model, ref))];
+  const added = query.where.slice(ownConditions);
+  const identity = usesKeys(model, added, keys) ? undefined : identityUnder(model, lasting, added);
   if (ref.many) breakTies(query);
   else query.orderBy = [];
-  return compileKeyed(planning, model, [...new Set(keys)], identity, ref.limit);
+  const plan = compileKeyed(planning, model, keys, identity, ref.limit);
+  const { lossyKey } = ref;
+  if (!lossyKey) return plan;
+  return {
+    ...plan,
+    parts: plan.parts.map((part) => ({ ...part, takesStored: storedAlike(lossyKey, part.parameter.type) })),
+  };
+}
+
+/** Whether a key is used beyond `conditions`, so that one row can give other values under another key. */
+function usesKeys({ query }: ReadModel, conditions: readonly Expr[], keys: readonly Parameter[]): boolean {
+  const where = query.where.filter((condition) => !conditions.includes(condition));
+  return parametersOf(expressionsOf({ ...query, where })).some((parameter) => keys.includes(parameter));
+}
+
+function storedAlike(a: ValueType, b: ValueType): boolean {
+  return a.kind === b.kind && a.column?.type === b.column?.type && a.column?.transformer === b.column?.transformer;
 }
 
 function compileKeyed(

@@ -1,10 +1,12 @@
 import { compileBuilder, type Property } from "../codegen/object-builder";
 import type { TOClass } from "../declaration/types";
 import type { Row } from "../dialects/drivers/driver";
+import { descendantsOf } from "../resolve/inspect";
 import type { Expr } from "../resolve/query-tree";
 import type { Field, ReadModel, RefField } from "../resolve/read-model";
 import type { Ref } from "../resolve/refs";
 import { fixedSources, isAggregated, rowIdentity } from "../resolve/uniqueness";
+import { findDescriptor } from "../support/objects";
 import type { Conversion } from "../values/conversion";
 import { compileDecoder, withFieldOptions } from "../values/decode";
 import { compileObjectReader } from "./object-reader";
@@ -15,7 +17,9 @@ export interface RefReader {
   readonly owner: TOClass;
   readonly field: string;
   readonly ref: Ref;
-  /** Undefined where the parent has nothing to refer to. */
+  /** The field is an accessor, so the order in which it is filled can be seen. */
+  readonly hasSetter: boolean;
+  /** Undefined where the parent has nothing to refer to. A ref by key gives its value, and a lossy one its stored form too. */
   readonly keyOf: (row: Row) => readonly unknown[] | undefined;
 }
 
@@ -33,6 +37,24 @@ export function lastingIdentity({ query }: ReadModel): Expr[] | undefined {
   const identity = rowIdentity(query);
   const isMerged = query.distinct || isAggregated(query);
   return identity && (!isMerged || fixedSources(query, identity).has(query.sources[0]!)) ? identity : undefined;
+}
+
+/** As `lastingIdentity`, for a statement that adds `conditions`. One that drops rows of a group changes its values. */
+export function identityUnder(
+  { query }: ReadModel,
+  identity: Expr[] | undefined,
+  conditions: readonly Expr[],
+): Expr[] | undefined {
+  if (!identity || !isAggregated(query)) return identity;
+  const fixed = fixedSources(query, identity);
+  const splitsGroups = descendantsOf(conditions).some(
+    (expr) =>
+      expr.op === "column" &&
+      query.sources.includes(expr.source) &&
+      !expr.source.entity.isJunction &&
+      !fixed.has(expr.source),
+  );
+  return splitsGroups ? undefined : identity;
 }
 
 export function compileReader(
@@ -55,7 +77,15 @@ export function compileReader(
   const properties = model.fields.flatMap((field) => (field.kind === "ref" ? [] : [property(field)]));
   const refs = model.fields.flatMap((field) =>
     field.kind === "ref"
-      ? [{ owner: cls, field: field.name, ref: field.ref, keyOf: keyReader(field, projection, conversion) }]
+      ? [
+          {
+            owner: cls,
+            field: field.name,
+            ref: field.ref,
+            hasSetter: findDescriptor(cls.prototype as object, field.name)?.set !== undefined,
+            keyOf: keyReader(field, projection, conversion),
+          },
+        ]
       : [],
   );
   return {
@@ -76,5 +106,10 @@ function keyReader({ ref, keys }: RefField, projection: Projection, conversion: 
   }
   const position = projection.value(keys[0]!);
   const decode = compileDecoder(keys[0]!, conversion);
-  return (row) => (row[position] === null ? undefined : [decode ? decode(row[position]) : row[position]]);
+  const stored = ref.lossyKey && projection.exact(keys[0]!);
+  return (row) => {
+    if (row[position] === null) return undefined;
+    const value = decode ? decode(row[position]) : row[position];
+    return stored === undefined ? [value] : [value, row[stored]];
+  };
 }

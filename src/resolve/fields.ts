@@ -4,6 +4,7 @@ import { suggest } from "../errors/suggest";
 import type { Span } from "../language/fragment";
 import { parseExpression } from "../language/parser";
 import { findDescriptor } from "../support/objects";
+import { columnOf } from "./build";
 import type { Embedded } from "./entity-model";
 import { Resolver } from "./expressions";
 import { containsCall } from "./inspect";
@@ -37,6 +38,11 @@ export function resolveField(context: ReadContext, declaration: FieldDeclaration
   const base = { name, declaration, options: value ? checkedOptions(context, declaration, value.options) : {} };
   const bound = value && resolveBinding(context, declaration, value);
   if (refs[0]) {
+    if (base.options.default !== undefined || base.options.transformer)
+      source.fail(
+        "A default or transformer does not apply to a @Ref. Use a setter, or compute the key with @Expr.",
+        declaration,
+      );
     const ref = bound
       ? resolveKeyRef(context, declaration, refs[0], bound)
       : resolvePathRef(context, declaration, refs[0]);
@@ -104,6 +110,10 @@ function objectField(
     .filter((column) => column.isSelect && !column.isVirtual)
     .map((column) => ({ column, expr: owner.column(column) }));
   const [key] = owner.entity.primaryColumns;
-  const presence = key && owner.source().optional ? owner.column(key) : undefined;
-  return { kind: "object", owner, embedded, getter, columns, presence };
+  // Not the foreign key: part of a composite one may be set where there is no row.
+  const presence = key && owner.source().optional ? columnOf(owner.source(), key) : undefined;
+  const { discriminatorColumn, childEntityMetadatas } = owner.entity;
+  const discriminator =
+    getter && discriminatorColumn && childEntityMetadatas.length > 0 ? owner.column(discriminatorColumn) : undefined;
+  return { kind: "object", owner, embedded, getter, columns, presence, discriminator };
 }

@@ -3,11 +3,11 @@ import { columnOf, compareExact } from "./build";
 import { sameTable } from "./entity-model";
 import { Resolver } from "./expressions";
 import { resolveId } from "./id";
-import { equalitiesOf, parametersOf } from "./inspect";
+import { equalitiesOf, expressionsOf, parametersOf } from "./inspect";
 import type { Parameter, Source } from "./query-tree";
 import type { ReadModel } from "./read-model";
 import type { Ref, Route } from "./refs";
-import { OWN_BAG } from "./resolution";
+import { CLASS_BAG, OWN_BAG } from "./resolution";
 import { equalColumns, typeConditions } from "./scope";
 import { resolveOrder } from "./select";
 
@@ -72,5 +72,6 @@ function keyParameters(model: ReadModel, ref: Ref): Parameter[] {
     ref.fail(
       `A @Ref by key gives one value, but the id of ${source.name} does not take exactly one. Give @Ref a path.`,
     );
-  return all.filter(({ name }) => name === key);
+  // As in findTO, the key also stands for its parameter in the read fragment and the fields.
+  return parametersOf(expressionsOf(model.query)).filter(({ bag, name }) => bag === CLASS_BAG && name === key);
 }

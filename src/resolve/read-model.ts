@@ -36,6 +36,8 @@ export interface ObjectField extends FieldBase {
   readonly columns: readonly { readonly column: Column; readonly expr: Expr }[];
   /** Null when the owner's row is absent. */
   readonly presence: Expr | undefined;
+  /** Tells which single-table child a row is, since a child may override the getter. */
+  readonly discriminator: Expr | undefined;
 }
 
 export interface RefField extends FieldBase {
@@ -65,7 +67,10 @@ export interface ReadModel extends ReadContext {
 export function expressionsOfField(field: Field): readonly Expr[] {
   if (field.kind === "value") return [field.expr];
   if (field.kind === "ref") return field.keys;
-  return [...field.columns.map(({ expr }) => expr), ...(field.presence ? [field.presence] : [])];
+  return [
+    ...field.columns.map(({ expr }) => expr),
+    ...[field.presence, field.discriminator].filter((expr) => expr !== undefined),
+  ];
 }
 
 export function resolveRead(source: ClassSource, resolution: Resolution): ReadModel {

@@ -11,6 +11,7 @@ import type { Bound } from "./fields";
 import { keyOf } from "./paths";
 import type { Source } from "./query-tree";
 import type { ReadContext, RefField } from "./read-model";
+import type { ValueType } from "./value-type";
 
 type RefBinding = Extract<Binding, { kind: "ref" }>;
 
@@ -20,6 +21,8 @@ export interface Ref {
   readonly many: boolean;
   /** Absent for a ref by key. */
   readonly route: Route | undefined;
+  /** For a ref by key whose value loses digits when it is decoded: a Date has no microseconds. */
+  readonly lossyKey?: ValueType | undefined;
   readonly where?: Fragment | undefined;
   readonly orderBy?: Fragment | undefined;
   readonly limit?: number | undefined;
@@ -65,7 +68,9 @@ export function resolveKeyRef(
   if (getter) fail("A getter cannot be the key of a @Ref.");
   const keys = place.place === "entity" ? keyOf(place) : [resolver.valueAt(place, span)];
   if (keys.length !== 1) fail("A @Ref by key takes a single value. For a composite key, give @Ref a path.");
-  return { keys, ref: { target: targetOf(context, field, binding), many: false, route: undefined, fail } };
+  const { type } = keys[0]!;
+  const lossyKey = type.kind === "timestamp" ? type : undefined;
+  return { keys, ref: { target: targetOf(context, field, binding), many: false, route: undefined, lossyKey, fail } };
 }
 
 export function resolvePathRef(

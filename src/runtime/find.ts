@@ -8,6 +8,7 @@ import { readParameter } from "../plan/sql-writer";
 import { LIMITS } from "../support/limits";
 import { andThen, type MaybeAsync } from "../support/maybe-async";
 import { isArray, isDate, isPlainObject, type Values } from "../support/objects";
+import { decodeInteger } from "../values/decode";
 import type { Caller } from "./caller";
 import { Loader, loadRows, tokenOf } from "./loader";
 
@@ -21,7 +22,12 @@ function keyOf(className: string, idNames: readonly string[], id: unknown, param
   };
   const open = idNames.length === 1 ? idNames : idNames.filter((name) => !Object.hasOwn(params ?? {}, name));
   const isHolder =
-    typeof id === "object" && id !== null && !isDate(id) && !isArray(id) && open.some((name) => name in id);
+    typeof id === "object" &&
+    id !== null &&
+    !isDate(id) &&
+    !isArray(id) &&
+    !ArrayBuffer.isView(id) &&
+    open.some((name) => name in id);
   if (isHolder || (isPlainObject(id) && open.length !== 1))
     return Object.fromEntries(open.map((name) => [name, (id as Values)[name]]));
   if (id === undefined && idNames.length > 0) refuse(`The id is undefined. Give a value for :${open.join(", :")}.`);
@@ -102,7 +108,7 @@ export async function findMany(
   const tokens = keys.map((key) => {
     if (!key) return undefined;
     const encoded = plan.parts.map(({ parameter, encode }) => encode(readParameter(parameter, key)));
-    const token = tokenOf(encoded);
+    const token = plan.byInteger ? decodeInteger(encoded[0]) : tokenOf(encoded);
     wanted.set(token, encoded);
     return token;
   });

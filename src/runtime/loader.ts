@@ -7,6 +7,7 @@ import type { EncodedRow } from "../plan/row-table";
 import type { MaybeAsync } from "../support/maybe-async";
 import { getOrCreate, type Values } from "../support/objects";
 import { decodeInteger } from "../values/decode";
+import { fillRefs, type Filling } from "./fill-refs";
 import type { Session } from "./session";
 
 /** What a call's refs share with it. */
@@ -32,7 +33,7 @@ interface RefState {
 /** A map key that is equal for equal values. */
 export function tokenOf(values: readonly unknown[]): unknown {
   const [first] = values;
-  if (values.length === 1 && typeof first !== "object") return first;
+  if (values.length === 1 && (first === null || typeof first !== "object")) return first;
   return JSON.stringify(values, (_, value: unknown) => (typeof value === "bigint" ? String(value) : value));
 }
 
@@ -112,42 +113,42 @@ export class Loader {
   }
 
   async loadRefs(): Promise<void> {
-    const assignments: (() => void)[] = [];
+    const fillings: Filling[] = [];
     // A set's iteration also reaches what is added to it on the way.
     for (const state of this.due) {
       this.due.delete(state);
-      assignments.push(await this.loadRef(state));
+      await this.loadRef(state, fillings);
     }
-    // Deepest first, so that a setter is given TOs that are complete.
-    for (const assign of assignments.reverse()) assign();
+    fillRefs(fillings);
   }
 
-  private async loadRef(state: RefState): Promise<() => void> {
+  private async loadRef(state: RefState, fillings: Filling[]): Promise<void> {
     const { reader, waiting, loaded } = state;
     const { plans, params, withDeleted } = this.context;
-    const { field, ref } = reader;
+    const { field, ref, hasSetter } = reader;
     state.waiting = [];
     const plan = plans.of(reader.owner).ref(reader, withDeleted).for([params]);
     const wanted = new Map<unknown, EncodedRow>();
     const tokens = waiting.map(({ key }) => {
       if (!key) return undefined;
       // A path gives one value for each part. A key gives its one value to each use of it.
-      const encoded = ref.route ? key : plan.parts.map(({ encode }) => encode(key[0]));
+      const encoded = ref.route
+        ? key
+        : plan.parts.map(({ encode, takesStored }) => (takesStored ? key[1] : encode(key[0])));
       const token = plan.byInteger ? decodeInteger(encoded[0]) : tokenOf(encoded);
       if (!loaded.has(token)) wanted.set(token, encoded);
       return token;
     });
     await this.loadKeys(plan, wanted, loaded);
 
-    return () =>
-      waiting.forEach(({ to }, i) => {
-        const found = loaded.get(tokens[i]) ?? [];
-        if (!ref.many && found.length > 1) {
-          throw new TONotUniqueError(
-            `${reader.owner.name}.${field}: ${found.length} rows of ${ref.target.name} match, but the field holds one.`,
-          );
-        }
-        (to as Record<string, unknown>)[field] = ref.many ? found.slice() : (found[0] ?? null);
-      });
+    waiting.forEach(({ to }, i) => {
+      const found = loaded.get(tokens[i]) ?? [];
+      if (!ref.many && found.length > 1) {
+        throw new TONotUniqueError(
+          `${reader.owner.name}.${field}: ${found.length} rows of ${ref.target.name} match, but the field holds one.`,
+        );
+      }
+      fillings.push({ to, field, hasSetter, value: ref.many ? found.slice() : (found[0] ?? null) });
+    });
   }
 }
