@@ -96,9 +96,27 @@ export function postgres(driver: Driver): Dialect {
       ? `COALESCE(${placeholder}, ARRAY(SELECT ${driver.escape(column.databaseName)} FROM ${escapeTable(driver, column.entityMetadata.tablePath)} WHERE FALSE))`
       : cast(placeholder, `${TYPES[kind] ?? "text"}[]`);
 
+  /** A placeholder takes its type from a column beside it. Among alternatives with no column it would be text. */
+  const typingPlaceholders =
+    (render: Render): Render =>
+    (args, call) => {
+      const typed = args.map((sql, i) => {
+        const { op, type } = call.args[i]!;
+        const { kind, column } = type;
+        if (op !== "parameter" || !column || kind === "integer" || kind === "string") return sql;
+        return cast(sql, kind === "enum" ? enumType(driver, column) : TYPES[kind] && driver.normalizeType(column));
+      });
+      const hasColumn = call.args.some(({ op, type }) => op === "column" && type.column === call.type.column);
+      return render(hasColumn ? args : (typed as [string, ...string[]]), call);
+    };
+
   return {
     ...standard,
-    operations,
+    operations: {
+      ...operations,
+      case: typingPlaceholders(operations.case),
+      coalesce: typingPlaceholders(operations.coalesce),
+    },
     reusesPlaceholders: true,
     ordersNulls: true,
     comparesRows: true,

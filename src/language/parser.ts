@@ -15,6 +15,9 @@ import type { Fragment } from "./fragment";
 import { KEYWORDS, parsePath } from "./operand-parser";
 import { TokenStream, UNSUPPORTED } from "./token-stream";
 
+/** SQLite counts an expression's depth again for each subquery around it, so a subquery costs more than a bracket. */
+const EXTRA_SUBQUERY_LEVELS = 3;
+
 /** Parses statements and their clauses. */
 class Parser {
   readonly tokens: TokenStream;
@@ -22,7 +25,7 @@ class Parser {
 
   constructor(fragment: Fragment) {
     this.tokens = new TokenStream(fragment);
-    this.expressions = new ExpressionParser(this.tokens, () => this.select());
+    this.expressions = new ExpressionParser(this.tokens, () => this.subquery());
   }
 
   expression(): ExpressionNode {
@@ -84,6 +87,11 @@ class Parser {
         ? (tokens.acceptOneOf(["first", "last"] as const) ?? tokens.unexpected('"first" or "last"'))
         : undefined,
     }));
+  }
+
+  private subquery(): SelectNode {
+    for (let level = 0; level < EXTRA_SUBQUERY_LEVELS; level++) this.tokens.deepen();
+    return this.select();
   }
 
   private clause(keyword: string): ExpressionNode | undefined {

@@ -1,7 +1,7 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
 import { and } from "../resolve/build";
 import { baseEntity } from "../resolve/entity-model";
-import { descendantsOf } from "../resolve/inspect";
+import { descendantsOf, isFixed } from "../resolve/inspect";
 import type { Expr, Order, Query } from "../resolve/query-tree";
 import type { SqlWriter } from "./sql-writer";
 
@@ -73,6 +73,8 @@ export function orderTerms(
   selected: readonly Selected[] = [],
 ): OrderTerm[] {
   return orders.flatMap(({ expr, descending, nullsFirst }): OrderTerm[] => {
+    // A constant orders nothing, and a database may read it as a position.
+    if (isFixed(expr)) return [];
     const written = writer.write(expr);
     const label = isCostly(expr) ? selected.find((item) => item.sql === written)?.label : undefined;
     const term: OrderTerm = { sql: label ?? written, direction: descending ? "DESC" : "ASC" };

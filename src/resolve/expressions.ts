@@ -142,7 +142,11 @@ export class Resolver implements Origin {
     const own = nodes.map((node) => (isAdaptable(node) ? undefined : this.value(node, expected)));
     const types = own.flatMap((expr) => (expr && expr.type.kind !== "unknown" ? [expr.type] : []));
     const type = types.find(({ column }) => column) ?? types[0] ?? expected;
-    return nodes.map((node, i) => own[i] ?? this.value(node, type));
+    // Only a column or an argument that must be whole keeps a parameter from holding a fraction.
+    const isLoose = type?.kind === "integer" && !type.column && expected !== INTEGER;
+    return nodes.map(
+      (node, i) => own[i] ?? (isLoose && node.kind === "parameter" ? this.number(node) : this.value(node, type)),
+    );
   }
 
   private typed(

@@ -42,6 +42,12 @@ export function containsCall(expr: Expr, name: Operation): boolean {
   return expr.op === "call" && (expr.name === name || expr.args.some((arg) => containsCall(arg, name)));
 }
 
+/** Whether the expression is made of literals and parameters alone. */
+export function isFixed(expr: Expr): boolean {
+  if (expr.op !== "call") return expr.op === "literal" || expr.op === "parameter";
+  return !["aggregate", "native", "sql"].includes(expr.name) && expr.args.every(isFixed);
+}
+
 export function conjunctsOf(condition: Expr): readonly Expr[] {
   return condition.op === "call" && condition.name === "and" ? condition.args.flatMap(conjunctsOf) : [condition];
 }

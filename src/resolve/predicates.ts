@@ -38,11 +38,17 @@ export function resolveComparison(resolver: Resolver, node: Node<"compare">): Ex
   const subject = resolver.valueAt(place, subjectNode);
   const other =
     otherNode.kind === "parameter"
-      ? resolver.parameter(otherNode, subject.op === "literal" ? undefined : subject.type, {
-          rounding: roundingFor(operator, subject.type),
-        })
+      ? comparedParameter(resolver, otherNode, operator, subject)
       : counterpart(resolver, otherNode, subject.type);
   return compare(operator, subject, other, resolver.refuser(node));
+}
+
+function comparedParameter(resolver: Resolver, node: Node<"parameter">, operator: Comparison, subject: Expr): Expr {
+  const rounding = roundingFor(operator, subject.type);
+  if (subject.op === "literal") return resolver.parameter(node, undefined, { rounding });
+  // No column asks for an integer here, so a fraction is a value that matches nothing.
+  if (subject.type.kind === "integer" && !subject.type.column && !rounding) return resolver.number(node);
+  return resolver.parameter(node, subject.type, { rounding });
 }
 
 /** The value that meets one of `type`. An entity stands for its key. */

@@ -1,10 +1,10 @@
 import { Faults } from "../errors/faults";
 import type { OrderNode, SelectNode } from "../language/ast";
 import type { Span } from "../language/fragment";
-import { sortable } from "./build";
+import { call, integer, sortable } from "./build";
 import type { Resolver } from "./expressions";
 import { addGroupKeys, requireGrouped, requireSortable } from "./grouping";
-import { containsCall } from "./inspect";
+import { containsCall, isFixed } from "./inspect";
 import { keyOf, placeOfSource, type Place } from "./paths";
 import type { Expr, Order } from "./query-tree";
 import { resolveSource } from "./sources";
@@ -20,6 +20,9 @@ export interface ResolvedSelect {
   readonly items: readonly SelectItem[];
   readonly named: ReadonlyMap<string, Place>;
 }
+
+/** A constant that no database reads as a position. */
+const ONE_GROUP = call("coalesce", [integer(0), integer(0)], integer(0).type);
 
 /** The values that stand for a place in `distinct`, `group by` and `order by`. */
 export function valuesAt(resolver: Resolver, place: Place, span: Span): Expr[] {
@@ -43,6 +46,7 @@ export function resolveSelect(resolver: Resolver, node: SelectNode): ResolvedSel
         term.kind === "path" &&
         term.steps.length === 1 &&
         node.items.find(({ alias }) => alias?.text === term.steps[0]!.text);
+      refusePosition(resolver, term, "group by");
       const expression = aliased ? aliased.expression : term;
       addGroupKeys(
         query,
@@ -50,6 +54,7 @@ export function resolveSelect(resolver: Resolver, node: SelectNode): ResolvedSel
       );
     });
   }
+  if (node.groupBy.length > 0 && query.groupBy.length === 0) query.groupBy.push(ONE_GROUP);
 
   const named = new Map<string, Place>();
   const items: SelectItem[] =
@@ -81,18 +86,22 @@ export function resolveSelect(resolver: Resolver, node: SelectNode): ResolvedSel
   return { items, named };
 }
 
-function keysAt(resolver: Resolver, node: OrderNode["expression"], clause: string): Expr[] {
+function refusePosition(resolver: Resolver, node: OrderNode["expression"], clause: string): void {
   if (node.kind === "literal" && node.type === "number")
     resolver.fail(node, `${clause} does not take a position. Write the expression or its alias.`);
+}
+
+function keysAt(resolver: Resolver, node: OrderNode["expression"], clause: string): Expr[] {
   const keys = valuesAt(resolver, resolver.place(node), node);
   if (!keys.every(({ type }) => isComparable(type))) resolver.fail(node, `JSON cannot stand in ${clause}.`);
   // A constant changes nothing here, and a database would read it as a position or refuse it.
-  return keys.filter(({ op }) => op !== "literal" && op !== "parameter");
+  return keys.filter((key) => !isFixed(key));
 }
 
 /** Null is the largest value, unless the term says where it goes. */
 export function resolveOrder(resolver: Resolver, terms: readonly OrderNode[]): Order[] {
   const { query } = resolver.scope;
+  for (const { expression } of terms) refusePosition(resolver, expression, "order by");
   return terms.flatMap(({ expression, descending, nulls }) =>
     keysAt(resolver, expression, "order by").map((key) => {
       if (containsCall(key, "aggregate") && !isAggregated(query))

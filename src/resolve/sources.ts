@@ -23,10 +23,16 @@ export function findEntity(resolver: Resolver, name: Name): Entity {
 
 /** Adds one element of a from clause to the resolver's scope. */
 export function resolveSource(resolver: Resolver, node: SourceNode): Source {
+  const source = addSource(resolver, node);
+  // Counted afterwards, because a many-to-many join adds two tables.
+  if (resolver.scope.query.sources.length > LIMITS.tablesInQuery)
+    resolver.fail(node.target, `A query may join ${LIMITS.tablesInQuery} tables.`);
+  return source;
+}
+
+function addSource(resolver: Resolver, node: SourceNode): Source {
   const { scope } = resolver;
   const { target, alias, on } = node;
-  if (scope.query.sources.length >= LIMITS.tablesInQuery)
-    resolver.fail(target, `A query may join ${LIMITS.tablesInQuery} tables.`);
   if (alias && scope.aliases.has(alias.text)) resolver.fail(alias, `The alias "${alias.text}" is declared twice.`);
   if (!alias && (scope.query.sources.length > 0 || target.steps.length > 1))
     resolver.fail(target, "This needs an alias after it.");

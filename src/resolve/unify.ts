@@ -78,9 +78,10 @@ export function unify(
       refuse(`These alternatives mix ${describeKind(first.kind)} and ${describeKind(type.kind)}. Use cast(x as type).`);
     }
   }
-  const mixedText = typed.some(
-    ({ type }) => needsText(first, type) || typed.some((other) => needsText(other.type, type)),
-  );
+  // With no column among them, PostgreSQL takes the literals of an enum or a UUID for text.
+  const onlyText = first.kind !== "string" && isTextual(first.kind) && typed.every(({ op }) => op === "literal");
+  const mixedText =
+    onlyText || typed.some(({ type }) => needsText(first, type) || typed.some((other) => needsText(other.type, type)));
   const { kind, scale } = isNumeric(first.kind)
     ? widestNumber(typed)
     : ({ kind: mixedText ? "string" : first.kind, scale: undefined } as const);
