@@ -31,8 +31,11 @@ interface Client {
 const PREFIX = `toman_${randomBytes(4).toString("hex")}_`;
 let namesGiven = 0;
 
-/** The errors of a statement that was prepared before a migration or a DISCARD ALL. */
-const STALE = ["0A000", "26000", "42883", "42804", "22003", "22P02"];
+/**
+ * The errors of a statement that was prepared before a migration or a DISCARD ALL: its result has changed (0A), a value
+ * or column no longer suits a parameter's old type (22, 42), that type is dropped (XX000), or the statement is (26).
+ */
+const STALE = /^(0A|22|26|42|XX000)/;
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
@@ -59,27 +62,38 @@ function discard(client: Client): void {
   client.end().catch(() => undefined);
 }
 
+/** TypeORM does not know of a transaction that was begun by plain SQL. */
+function isInTransaction({ connection: client, runner }: Link<Client>): boolean {
+  return runner.isTransactionActive || (client.readyForQuery === true && client.getTransactionStatus?.() === "T");
+}
+
+/**
+ * A named statement keeps its parameters' first types. After a column goes from timestamp to timestamptz, it would
+ * drop a date's offset and give no error.
+ */
+function holdsDate(value: unknown): boolean {
+  return value instanceof Date || (Array.isArray(value) && value.some(holdsDate));
+}
+
 async function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
-  const { connection: client, runner } = link;
+  const client = link.connection;
   const { sql, values, columns } = bound;
-  const inTransaction = runner.isTransactionActive;
-  // A stale select would abort the transaction, where it could not be tried again.
+  // A stale statement would abort the transaction, where it could not be tried again.
   const prepared =
-    link.prepared && bound.reusable && !(inTransaction && columns)
+    link.prepared && bound.reusable && !isInTransaction(link) && !holdsDate(values)
       ? getOrCreate(preparedByClient, client, createPrepared)
       : undefined;
   const known = prepared?.names.get(sql);
   const name = known ?? prepared?.names.set(sql, PREFIX + namesGiven++);
-  if (prepared && prepared.dropped.length > 0 && !inTransaction) await prepared.deallocate(client);
+  if (prepared && prepared.dropped.length > 0) await prepared.deallocate(client);
   try {
     const result = await client.query({ name, text: sql, values, rowMode: "array" });
     return columns ? result.rows : (result.rowCount ?? 0);
   } catch (error) {
     // The pool does not know yet that the server has hung up.
     if (codeOf(error).startsWith("57P") && link.owned) discard(client);
-    if (known === undefined || !STALE.includes(codeOf(error))) throw error;
+    if (known === undefined || !STALE.test(codeOf(error))) throw error;
     prepared!.names.delete(sql);
-    if (inTransaction) throw error;
     return execute(link, bound);
   }
 }
@@ -92,7 +106,7 @@ export const pg: Driver<Client> = {
     const client = link.connection;
     const cursor = PREFIX + namesGiven++;
     // A cursor lives in a transaction.
-    const isOwnTransaction = !link.runner.isTransactionActive;
+    const isOwnTransaction = !isInTransaction(link);
     try {
       if (isOwnTransaction) await client.query("BEGIN");
       await client.query({ text: `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, values });
