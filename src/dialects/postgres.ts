@@ -131,9 +131,12 @@ export function postgres(driver: Driver): Dialect {
       carries: (value) => !Array.isArray(value),
     },
     quote: (text) => (text.includes("\\") ? "E" : "") + `'${text.replace(/['\\]/g, "$&$&")}'`,
-    parameter: (placeholder, { type: { kind, column }, use, exact }) =>
+    parameter: (placeholder, { type: { kind, column }, use, exact }) => {
+      // Left to be inferred, a prepared statement would go on rounding to a real after its column was widened.
+      if (use === "assigned") return cast(placeholder, kind === "float" && !exact ? TYPES.float : undefined);
       // A bigint lets an id past the column's range match nothing, where it would be an error.
-      use === "assigned" || exact || (column && kind !== "integer") ? placeholder : cast(placeholder, TYPES[kind]),
+      return exact || (column && kind !== "integer") ? placeholder : cast(placeholder, TYPES[kind]);
+    },
     list: (values, { type: { kind, column } }, binder) => {
       if (values.length > LONG_LIST) binder.reusable = false;
       const inferred = kind !== "integer" || (column && fitsColumn(values, column));

@@ -72,7 +72,7 @@ function repoint(entity: object, relation: Relation, changes: readonly Change[])
     : (relation.inverseEntityMetadata.create(undefined, { fromDeserializer: true }) as object);
   if (related) relation.joinColumns.forEach((column, i) => column.referencedColumn!.setEntityValue(related, key[i]));
   // TypeORM's own setter would merge the new key into the old entity.
-  const holder = holderOf(entity, relation) as Record<string, unknown> | null | undefined;
-  if (holder) holder[relation.propertyName] = related;
+  const holder = holderOf(entity, relation);
+  if (holder) (holder as Record<string, unknown>)[relation.propertyName] = related;
   else relation.setEntityValue(entity, related);
 }

@@ -48,12 +48,19 @@ export function compileFind(
     hasRefs ? identityUnder(model, lastingIdentity(model), [id]) : undefined,
   );
   projection.complete();
-  const locked = lock && (model.main.source().optional ? query.sources[0]! : model.main.source());
+  const locked = lock && (model.main.source().join === "left" ? query.sources[0]! : model.main.source());
+  // Nothing enforces the key that a view declares.
+  const single = yieldsAtMostOneRow(query) && query.sources.every(({ entity }) => entity.tableType !== "view");
   const sql =
     buildSelect(writer, query, projection.selected).getQuery() +
     // A second row is enough to know that the id is not unique.
-    (yieldsAtMostOneRow(query) ? "" : dialect.limit("2", undefined)) +
+    (single ? "" : dialect.limit("2", undefined)) +
     (locked ? dialect.lock(lock, writer.escape(locked.alias)) : "");
   const idNames = [...new Set(parametersOf([id]).map(({ name }) => name))];
-  return { statement: writer.statement(sql, projection.columns), reader, idNames, loose: model.scope.resolution.loose };
+  return {
+    statement: writer.statement(sql, { ...projection.columns, single }),
+    reader,
+    idNames,
+    loose: model.scope.resolution.loose,
+  };
 }

@@ -5,7 +5,7 @@ import type { Fragment } from "../language/fragment";
 import { parseOrder, parseRestriction, parseSelect } from "../language/parser";
 import type { ClassSource } from "../resolve/class-source";
 import { Resolver } from "../resolve/expressions";
-import type { Query } from "../resolve/query-tree";
+import type { Expr, Query } from "../resolve/query-tree";
 import { resolveRead, type ReadModel } from "../resolve/read-model";
 import { applyFilter, resolveSort } from "../resolve/request";
 import { OWN_BAG, Resolution, type ResolveOptions } from "../resolve/resolution";
@@ -18,7 +18,7 @@ import { namedParameters } from "./named-parameters";
 import { breakTies, startAfter, type PageStart } from "./ordering";
 import { Projection } from "./projection";
 import { buildSelect } from "./query-builder";
-import { compileReader, lastingIdentity, type Reader } from "./reader";
+import { compileReader, identityUnder, lastingIdentity, type Reader } from "./reader";
 import { SqlWriter, type Planning } from "./sql-writer";
 import type { Args, Statement } from "./statement";
 import { kindsIn, type Planned } from "./variants";
@@ -53,6 +53,8 @@ interface ResolvedList {
   readonly model: ReadModel;
   /** The order in words that outlast a release, for a cursor to be checked against. */
   readonly order: string;
+  /** The conditions that the steps added. */
+  readonly added: readonly Expr[];
 }
 
 function resolveList(
@@ -68,6 +70,7 @@ function resolveList(
   const { query, scope, named } = model;
   const read = source.fragment("read")!;
   let order = describeOrder(read, parseSelect(read).orderBy);
+  const ownConditions = query.where.length;
   shape.steps.forEach((step, i) => {
     if (step.kind === "filter") return applyFilter(model, step.filter, bagOfStep(i));
     if (step.kind === "sort") {
@@ -87,7 +90,7 @@ function resolveList(
   const isCut = shape.purpose === "page" || (shape.purpose === "rows" && shape.limited) || shape.offset;
   if (shape.purpose === "count") query.orderBy = [];
   else if (isCut || query.orderBy.length > 0) breakTies(query);
-  return { model, order };
+  return { model, order, added: query.where.slice(ownConditions) };
 }
 
 export function compileList(
@@ -96,7 +99,7 @@ export function compileList(
   shape: ListShape,
   kindOf: ResolveOptions["kindOf"],
 ): ListPlan {
-  const { model, order } = resolveList(planning, source, shape, kindOf);
+  const { model, order, added } = resolveList(planning, source, shape, kindOf);
   const { query, scope } = model;
   const { start } = shape;
   if (start && start.nulls.length !== query.orderBy.length)
@@ -106,7 +109,12 @@ export function compileList(
   const writer = new SqlWriter(planning);
   const projection = new Projection(writer, query);
   const hasRefs = model.fields.some(({ kind }) => kind === "ref");
-  const reader = compileReader(model, projection, planning, hasRefs ? lastingIdentity(model) : undefined);
+  const reader = compileReader(
+    model,
+    projection,
+    planning,
+    hasRefs ? identityUnder(model, lastingIdentity(model), added) : undefined,
+  );
   const keys =
     shape.purpose === "page"
       ? query.orderBy.map(({ expr }) => ({ position: projection.exact(expr), type: expr.type }))

@@ -29,11 +29,18 @@ export class Plans {
   private readonly shapes = new BoundedCache<unknown>(PLANS_KEPT);
   private readonly longShapes = new BoundedCache<unknown>(LONG_PLANS_KEPT);
   private classCount = 0;
+  private latest: ClassPlans | undefined;
 
   constructor(readonly planning: Planning) {}
 
+  known(cls: unknown): ClassPlans | undefined {
+    // Calls come in runs of one class, and a comparison is cheaper than a lookup.
+    const { latest } = this;
+    return latest && latest.source.cls === cls ? latest : (this.latest = this.classes.get(cls as object));
+  }
+
   of(cls: TOClass): ClassPlans {
-    let plans = this.classes.get(cls);
+    let plans = this.known(cls);
     if (!plans) {
       // A fault behind a ref shows at once, and not only when the data first leads there.
       findFaults(this.planning.dataSource.entityMetadatas, [cls], "reading").throwIfAny();

@@ -45,9 +45,11 @@ export class Scope {
     join: "inner" | "left",
     on?: (source: Source) => Expr[],
     whole = !on,
+    optional = join === "left",
   ): Source {
     const { pairs, junction } = linkOf(relation);
-    const source = this.createSource(relation.inverseEntityMetadata, alias, join, { parent, relation, whole });
+    const via = { parent, relation, whole };
+    const source = this.createSource(relation.inverseEntityMetadata, alias, join, via, optional);
     source.on.push(...this.resolveOn(source, on));
     if (junction) {
       const narrowed = source.on.length > 0;
@@ -74,7 +76,9 @@ export class Scope {
     if (joined) return joined;
     if (parent !== this.pending && parent.join !== "lookup") {
       const mandatory = !parent.optional && isMandatory(relation, this.resolution.options.withDeleted ?? false);
-      return this.addRelation(parent, relation, relation.propertyName, mandatory ? "inner" : "left");
+      // Even a mandatory relation is left-joined: given an inner join, MariaDB starts a sorted page from the
+      // smaller table and sorts everything. A condition on the joined table still makes it an inner one.
+      return this.addRelation(parent, relation, relation.propertyName, "left", undefined, true, !mandatory);
     }
     return getOrCreate(
       getOrCreate(this.followed, parent, () => new Map<Relation, Source>()),
@@ -106,12 +110,18 @@ export class Scope {
     }
   }
 
-  private createSource(entity: Entity, alias: string, join: Source["join"], via?: Source["via"]): Source {
+  private createSource(
+    entity: Entity,
+    alias: string,
+    join: Source["join"],
+    via?: Source["via"],
+    optional = join !== "inner",
+  ): Source {
     const source: Source = {
       entity,
       alias: this.resolution.alias(alias),
       join,
-      optional: join !== "inner",
+      optional,
       via,
       on: [],
     };

@@ -21,6 +21,7 @@ export type Work<T> = (session: Session) => MaybeAsync<T>;
 
 const DEFAULT_WAIT_MS = 5_000;
 const POLL_MS = 2;
+const ignore = (): void => undefined;
 
 /** Gives each call of one DataSource its connection, for as long as the call lasts. */
 export class Connections {
@@ -112,7 +113,8 @@ export class Connections {
         new Session(dataSource, this.platform.driver, runner, await runner.connect(), prepared, undefined),
       );
     } finally {
-      await runner.release();
+      // The connection is back in its pool at once, and nothing depends on the promise.
+      runner.release().catch(ignore);
     }
   }
 }

@@ -16,7 +16,15 @@ const LOCKS: readonly Lock[] = ["pessimistic_read", "pessimistic_write"];
 
 /** The id as named values. What `params` supplies is no part of it, and cannot be overridden through it. */
 function keyOf(className: string, idNames: readonly string[], id: unknown, params: Values | undefined): Values {
-  if (idNames.length === 1 && typeof id !== "object" && id !== undefined) return { [idNames[0]!]: id };
+  if (idNames.length !== 1 || typeof id === "object" || id === undefined)
+    return composedKey(className, idNames, id, params);
+  // A computed key in a literal would be several times slower.
+  const key: Record<string, unknown> = {};
+  key[idNames[0]!] = id;
+  return key;
+}
+
+function composedKey(className: string, idNames: readonly string[], id: unknown, params: Values | undefined): Values {
   const refuse = (problem: string): never => {
     throw new TOQueryError(`${className}: ${problem}`);
   };

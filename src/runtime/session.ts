@@ -64,18 +64,23 @@ export class Session implements Link {
     const { sql, values, columns } = bound;
     if (dataSource.subscribers.length > 0) await broadcast(runner, "BeforeQuery", sql, values);
     const start = performance.now();
+    const noteIfSlow = (): number => {
+      const time = performance.now() - start;
+      const limit = dataSource.options.maxQueryExecutionTime;
+      // A stream's time is mostly its reader's.
+      if (limit && time > limit && !sink) dataSource.logger.logQuerySlow(time, sql, values, runner);
+      return time;
+    };
     let outcome: Outcome;
     try {
       outcome = await this.send(bound, sink);
     } catch (error) {
+      if (this.driver.logsSlowFailures) noteIfSlow();
       const failure = this.failure(bound, error);
       await broadcast(runner, "AfterQuery", sql, values, false, undefined, undefined, error);
       throw failure;
     }
-    const time = performance.now() - start;
-    const limit = dataSource.options.maxQueryExecutionTime;
-    // A stream's time is mostly its reader's.
-    if (limit && time > limit && !sink) dataSource.logger.logQuerySlow(time, sql, values, runner);
+    const time = noteIfSlow();
     if (dataSource.subscribers.some((subscriber) => "afterQuery" in subscriber)) {
       const named =
         typeof outcome === "number"

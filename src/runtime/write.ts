@@ -25,11 +25,16 @@ export interface Write {
 }
 
 export function plansOfInstance(caller: Caller, to: unknown): ClassPlans {
+  const { plans } = caller.engine;
+  return plans.known((to as object | undefined)?.constructor) ?? plans.of(classOf(to));
+}
+
+function classOf(to: unknown): TOClass {
   if (typeof to !== "object" || to === null || isPlainObject(to) || Array.isArray(to)) {
     const advice = isPlainObject(to) ? " Turn a plain object into a TO with fromJSON(Cls, body)." : "";
     throw new TOQueryError(`Expected an instance of a TO class, but got ${describeValue(to)}.${advice}`);
   }
-  return caller.engine.plans.of((Object.getPrototypeOf(to) as { constructor: TOClass }).constructor);
+  return (Object.getPrototypeOf(to) as { constructor: TOClass }).constructor;
 }
 
 export function prepareWrite(caller: Caller, kind: WriteKind, to: object, params: Values | undefined): Write {

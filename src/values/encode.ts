@@ -36,9 +36,11 @@ export function compileEncoder(parameter: Parameter, conversion: Conversion): En
       throw parameter.error(messageOf(error));
     }
   };
-  const isPlainInteger =
-    type.kind === "integer" && !parameter.transformer && !type.column?.transformer && !parameter.entityKey;
-  return isPlainInteger ? (value) => (Number.isSafeInteger(value) ? value : encode(value)) : encode;
+  if (parameter.transformer || type.column?.transformer || parameter.entityKey || search) return encode;
+  // The commonest values need none of those steps.
+  if (type.kind === "integer") return (value) => (Number.isSafeInteger(value) ? value : encode(value));
+  if (type.kind !== "string") return encode;
+  return (value) => (value === null || (typeof value === "string" && !dialect.rejects(value)) ? value : encode(value));
 }
 
 /** The steps up to the value that `find()` would give if the column had no transformer. */

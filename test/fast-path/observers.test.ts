@@ -69,8 +69,7 @@ describeEachDatabase("what TypeORM's observers hear", numberedRows(3, { logger }
       const own = await errorOf(QueryFailedError, () => db.ds.query(error.query, error.parameters));
       const facts = ({ message, code, driverError }: any) => [message, code, driverError.code];
       expect(facts(error)).toEqual(facts(own));
-      // Alone among TypeORM's runners, MySQL's logs a failure as slow too.
-      expect(ours).toEqual(takeHeard().filter(({ event }) => db.kind !== "mysql" || event !== "slow"));
+      expect(ours).toEqual(takeHeard());
       expect(ours.map(({ event }) => event)).toContain("error");
     });
   });

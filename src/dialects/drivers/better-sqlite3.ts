@@ -5,9 +5,10 @@ import { ROWS_IN_CHUNK, type Driver, type Row } from "./driver";
 interface Statement {
   raw(on: boolean): this;
   safeIntegers(on: boolean): this;
-  all(values: unknown[]): Row[];
+  all(...values: unknown[]): Row[];
+  get(...values: unknown[]): Row | undefined;
   iterate(values: unknown[]): Iterable<Row>;
-  run(values: unknown[]): { changes: number };
+  run(...values: unknown[]): { changes: number };
 }
 
 interface Database {
@@ -18,13 +19,17 @@ interface Database {
 const STATEMENTS_KEPT = 500;
 
 function hasRoundedInteger(rows: readonly Row[], positions: readonly number[]): boolean {
-  for (const position of positions) {
-    for (let i = 0; i < rows.length; i++) {
-      const value = rows[i]![position];
+  for (let i = 0; i < rows.length; i++) {
+    for (let j = 0; j < positions.length; j++) {
+      const value = rows[i]![positions[j]!];
       if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) return true;
     }
   }
   return false;
+}
+
+function asRows(row: Row | undefined): Row[] {
+  return row ? [row] : [];
 }
 
 function narrowed(row: Row): Row {
@@ -42,15 +47,15 @@ export function betterSqlite3(): Driver<Database> {
         entry = statements.set(sql, { statement: columns ? statement.raw(true) : statement, wide: false });
       }
       const { statement } = entry;
-      if (!columns) return statement.run(values).changes;
+      if (!columns) return statement.run(...values).changes;
       // BigInts are slow, so a statement reads them only once it has met an integer that needs one.
       if (!entry.wide) {
-        const rows = statement.all(values);
+        const rows = columns.single ? asRows(statement.get(...values)) : statement.all(...values);
         if (!hasRoundedInteger(rows, columns.integers)) return rows;
         entry.wide = true;
         statement.safeIntegers(true);
       }
-      return statement.all(values).map(narrowed);
+      return statement.all(...values).map(narrowed);
     },
 
     // An open iterator blocks every write on the shared connection, so it never waits for the reader.

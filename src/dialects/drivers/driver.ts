@@ -8,6 +8,8 @@ export interface Columns {
   readonly labels: readonly string[];
   /** The positions that may hold an integer past 2^53. */
   readonly integers: readonly number[];
+  /** Whether the tables' keys allow one row at most. */
+  readonly single?: boolean;
 }
 
 export interface BoundSql {
@@ -45,6 +47,8 @@ export const STATEMENTS_PER_CONNECTION = 100;
 export interface Driver<Connection = unknown> {
   /** Whether statements go through TypeORM, which then does the logging itself. */
   readonly usesTypeorm?: boolean;
+  /** Whether TypeORM's own runner puts a failed statement in the slow-query log too. */
+  readonly logsSlowFailures?: boolean;
   execute(link: Link<Connection>, bound: BoundSql): MaybeAsync<Outcome>;
   stream(link: Link<Connection>, bound: BoundSql, sink: Sink): MaybeAsync<void>;
   /** What TypeORM's own path gives a query subscriber as `rawResults`. */

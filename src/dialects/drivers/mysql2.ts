@@ -75,6 +75,7 @@ function matchedRows({ affectedRows, info }: Header): number {
 export function mysql2(settings: { enableQueryTimeout?: boolean; maxQueryExecutionTime?: number }): Driver<Connection> {
   const timeout = settings.enableQueryTimeout ? settings.maxQueryExecutionTime : undefined;
   return {
+    logsSlowFailures: true,
     execute: (link, bound) =>
       new Promise((resolve, reject) => {
         send(link, bound, timeout, (error, result) => {

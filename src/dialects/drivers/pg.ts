@@ -20,6 +20,7 @@ interface Result {
 
 interface Client {
   query(config: object | string): Promise<Result>;
+  query(config: object, values: unknown[], callback: (error: Error | null, result: Result) => void): void;
   end(): Promise<void>;
   getTypeParser(oid: number, format: "text"): (text: string) => unknown;
   getTransactionStatus?(): string;
@@ -75,7 +76,7 @@ function holdsDate(value: unknown): boolean {
   return value instanceof Date || (Array.isArray(value) && value.some(holdsDate));
 }
 
-async function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
+function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
   const client = link.connection;
   const { sql, values, columns } = bound;
   // A stale statement would abort the transaction, where it could not be tried again.
@@ -83,19 +84,20 @@ async function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
     link.prepared && bound.reusable && !isInTransaction(link) && !holdsDate(values)
       ? getOrCreate(preparedByClient, client, createPrepared)
       : undefined;
+  if (prepared && prepared.dropped.length > 0) return prepared.deallocate(client).then(() => execute(link, bound));
   const known = prepared?.names.get(sql);
   const name = known ?? prepared?.names.set(sql, PREFIX + namesGiven++);
-  if (prepared && prepared.dropped.length > 0) await prepared.deallocate(client);
-  try {
-    const result = await client.query({ name, text: sql, values, rowMode: "array" });
-    return columns ? result.rows : (result.rowCount ?? 0);
-  } catch (error) {
-    // The pool does not know yet that the server has hung up.
-    if (codeOf(error).startsWith("57P") && link.owned) discard(client);
-    if (known === undefined || !STALE.test(codeOf(error))) throw error;
-    prepared!.names.delete(sql);
-    return execute(link, bound);
-  }
+  return new Promise((resolve, reject) => {
+    // The driver copies the first argument's properties slowly, so it gets as few as can be.
+    client.query({ name, text: sql, rowMode: "array" }, values, (error, result) => {
+      if (!error) return resolve(columns ? result.rows : (result.rowCount ?? 0));
+      // The pool does not know yet that the server has hung up.
+      if (codeOf(error).startsWith("57P") && link.owned) discard(client);
+      if (known === undefined || !STALE.test(codeOf(error))) return reject(error);
+      prepared!.names.delete(sql);
+      resolve(execute(link, bound));
+    });
+  });
 }
 
 export const pg: Driver<Client> = {
