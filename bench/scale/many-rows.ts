@@ -45,8 +45,9 @@ async function lastPage(toMan: TOManager): Promise<number> {
 async function streamed(toMan: TOManager): Promise<{ seconds: number; heapMB: number }> {
   const start = performance.now();
   let [count, heap] = [0, 0];
-  for await (const _ of toMan.createQuery(LeafTO).stream()) {
-    if (count++ % 10_000 === 0) heap = Math.max(heap, process.memoryUsage().heapUsed);
+  for await (const { id } of toMan.createQuery(LeafTO).stream()) {
+    count++;
+    if (id % 10_000 === 0) heap = Math.max(heap, process.memoryUsage().heapUsed);
   }
   assert.equal(count, MILLION);
   return { seconds: (performance.now() - start) / 1000, heapMB: heap / 2 ** 20 };
