@@ -1,4 +1,5 @@
-import { compileBuilder, type Property } from "../codegen/object-builder";
+import type { Property } from "../codegen/blueprint";
+import { compileBuilder } from "../codegen/object-builder";
 import type { TOClass } from "../declaration/types";
 import type { Row } from "../dialects/drivers/driver";
 import { descendantsOf } from "../resolve/inspect";
@@ -67,10 +68,14 @@ export function compileReader(
   const property = (field: Exclude<Field, RefField>): Property => {
     const { name, options } = field;
     if (field.kind === "object")
-      return { name, convert: withFieldOptions(compileObjectReader(model, field, projection, conversion), options) };
+      return {
+        name,
+        path: [],
+        convert: withFieldOptions(compileObjectReader(model, field, projection, conversion), options),
+      };
     return {
       name,
-      from: projection.value(field.expr, name),
+      path: [projection.value(field.expr, name)],
       convert: withFieldOptions(compileDecoder(field.expr, conversion), options),
     };
   };
@@ -90,7 +95,7 @@ export function compileReader(
   );
   return {
     cls,
-    hydrate: compileBuilder(cls, properties),
+    hydrate: compileBuilder({ Target: cls, properties }),
     refs,
     identity: identity?.map((expr) => projection.exact(expr)),
   };
