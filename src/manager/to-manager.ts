@@ -10,7 +10,7 @@ import { Caller } from "../runtime/caller";
 import { find, findMany } from "../runtime/find";
 import { insert } from "../runtime/insert";
 import { QueryState } from "../runtime/query-state";
-import { transact } from "../runtime/transaction";
+import { availableLevel, transact } from "../runtime/transaction";
 import { dataSourceOf } from "../runtime/typeorm-internals";
 import { plansOfInstance, writeOne } from "../runtime/write";
 import { writeMany } from "../runtime/write-many";
@@ -108,8 +108,9 @@ export class TOManager {
       throw new TOQueryError(`transaction takes a function first, not ${describeValue(work)}.`);
     checkOptions("transaction", options, "isolation");
     const { caller } = this;
+    const isolation = options?.isolation && availableLevel(caller.dataSource, options.isolation);
     return caller.run("begin", (session) =>
-      transact(session, { isolation: options?.isolation, joinable: true }, (lane) => {
+      transact(session, { isolation, joinable: true }, (lane) => {
         const tx = new TOManager(caller.dataSource);
         tx.caller = new Caller(caller.dataSource, { runner: undefined, lane, prepared: caller.binding.prepared });
         return work(tx);

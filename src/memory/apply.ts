@@ -4,6 +4,7 @@ import type { WriteOutline } from "../plan/write-outline";
 import type { Assignment } from "../resolve/assignments";
 import { isForeignKeyOnly, type Column, type Relation } from "../resolve/entity-model";
 import type { Values } from "../support/objects";
+import { assignsBlank } from "../values/blanks";
 import { Mismatch } from "../values/coerce";
 import { assignedValue } from "../values/entity-values";
 import { entityAt, holderOf } from "./entity-graph";
@@ -27,12 +28,16 @@ export function applyToEntity(
   const summary = `${read.source.name} cannot be applied:`;
   requireEntity(entity, root.entity, planning.dataSource.entityMetadatas, summary);
   const { values, skipped } = outline.gather(to, params, "assign");
-  const changeFor = ({ source, column, value: expr }: Assignment): Change[] => {
+  const changeFor = (assignment: Assignment): Change[] => {
+    const { source, column, value: expr } = assignment;
     const value = assignedValue(expr, column, values, planning);
     if (value === undefined) throw new Mismatch("only a database can compute its value. Write the TO with updateTO");
     const holder = entityAt(source, root, entity);
-    if (!holder && value !== null) throw new Mismatch(`the entity has no ${source.entity.name} to change`);
-    return holder ? [{ holder, column, value }] : [];
+    const isBlank = assignsBlank(assignment, values);
+    if (!holder && !isBlank) throw new Mismatch(`the entity has no ${source.entity.name} to change`);
+    // As in the database, a default that was read from null leaves the null.
+    if (!holder || (isBlank && value !== null && column.getEntityValue(holder) === null)) return [];
+    return [{ holder, column, value }];
   };
 
   const issues: TOIssue[] = [];

@@ -3,9 +3,12 @@ import type { Column } from "../resolve/entity-model";
 import { elementKind, integerRange, isTextual, type ValueType } from "../resolve/value-type";
 import { LIMITS } from "../support/limits";
 import { isArray, isPlainObject } from "../support/objects";
+import { parseDate, parseTimestamp } from "../support/temporal";
+import { isDefault } from "../values/blanks";
 import { coerce, mismatch, Mismatch } from "../values/coerce";
 import type { Conversion } from "../values/conversion";
 import { asFindGives } from "../values/entity-values";
+import { intervalText, isInterval } from "../values/interval";
 import { TransformerChain, transformersOf } from "../values/transformers";
 
 /** Converts and checks one value of a request body. It throws a `Mismatch`. */
@@ -24,6 +27,7 @@ export function compileJsonReader(
     transformers.length > 0 ? new TransformerChain(transformers, type, dialect.exactNumbersAsText) : undefined;
   const check = (value: unknown): unknown => {
     if (value === null || value === undefined) return type.nullable ? null : mismatch("a value", null);
+    if (isInterval(type)) intervalText(value);
     const coerced = coerce(value, type);
     const problem = dialect.rejects(coerced);
     if (problem) throw new Mismatch(problem);
@@ -32,7 +36,7 @@ export function compileJsonReader(
   };
 
   return (given) => {
-    if (given !== null && given === options.default) return given;
+    if (given !== null && isDefault(given, options)) return given;
     if (given === null && (type.nullable || !chain)) return check(null);
     const value = unflatten(given, type);
     if (!chain) {
@@ -82,10 +86,13 @@ function withoutProto(value: object): object {
   return Object.fromEntries(Object.entries(value).filter(([key]) => key !== "__proto__"));
 }
 
-/** Restores Buffers, and copies JSON without the key that could later set a prototype. */
+/** Restores Buffers and Dates, and copies JSON without the key that could later set a prototype. */
 function unflatten(value: unknown, type: ValueType, depth = 0): unknown {
   if (depth > LIMITS.bodyDepth) throw new Mismatch(`a value may nest ${LIMITS.bodyDepth} deep`);
   if (isArray(value)) return value.map((item) => unflatten(item, type, depth + 1));
+  // find() gives an array of dates as Dates, and a single date as text.
+  if (typeof value === "string" && type.column?.isArray && elementKind(type.column) === "date")
+    return parseDate(value) ?? parseTimestamp(value) ?? value;
   if (!isPlainObject(value)) return value;
   const { data } = value;
   if (type.kind !== "json" && value.type === "Buffer" && isArray(data)) {

@@ -1,9 +1,11 @@
 import { TOQueryError, TOValueError } from "../errors/errors";
 import { suggest } from "../errors/suggest";
+import type { Assignment } from "../resolve/assignments";
 import { parametersOf } from "../resolve/inspect";
 import type { Expr } from "../resolve/query-tree";
 import type { WriteModel } from "../resolve/write-model";
 import type { Values } from "../support/objects";
+import { isDefault, storedForm } from "../values/blanks";
 import type { WriteKind } from "./row-change";
 
 export interface Gathered {
@@ -24,6 +26,7 @@ export class WriteOutline {
   private readonly fields: ReadonlySet<string>;
   private readonly conditionNames: readonly string[];
   private readonly assignmentNames: readonly (readonly string[])[];
+  private readonly defaulted: readonly Assignment[];
   private readonly names: Record<WriteKind | "assign", readonly { readonly name: string; readonly isField: boolean }[]>;
 
   constructor(readonly model: WriteModel) {
@@ -32,6 +35,7 @@ export class WriteOutline {
     this.fields = new Set(read.fields.map(({ name }) => name));
     this.conditionNames = namesIn(query.where);
     this.assignmentNames = assignments.map(({ value }) => namesIn([value]));
+    this.defaulted = assignments.filter(({ echo }) => echo?.options.default !== undefined);
     const versionOf = (source: typeof root): string[] =>
       [model.fieldReading(source, source.entity.versionColumn)?.name ?? []].flat();
     const listed = (names: string[]): { name: string; isField: boolean }[] =>
@@ -59,6 +63,13 @@ export class WriteOutline {
         complete = false;
       }
       values[name] = value;
+    }
+    for (const { value, echo } of this.defaulted) {
+      if (value.op !== "parameter") continue;
+      // A default that the column cannot hold, such as "n/a" for a number, can only mean NULL.
+      const { name } = value.parameter;
+      if (isDefault(values[name], echo!.options) && storedForm(value.parameter, values[name]) === undefined)
+        values[name] = null;
     }
     return { values, skipped: complete || purpose === "delete" ? NONE : this.skippedFor(values, params) };
   }

@@ -17,6 +17,7 @@ import { fitsRowTable, replaceByRowTable } from "./row-table";
 import { SqlWriter, type Planning } from "./sql-writer";
 import type { Statement } from "./statement";
 import type { Planned } from "./variants";
+import { keepingUnseen } from "./write-back";
 
 /** A field that holds a written row's version. */
 export interface VersionLock {
@@ -89,7 +90,7 @@ export function compileWrite(
   const change: RowChange = {
     kind,
     source: root,
-    set: assignments,
+    set: assignments.map((assignment) => ({ column: assignment.column, value: keepingUnseen(planning, assignment) })),
     where: [...query.where, ...root.on, ...(version ? [version.condition] : [])],
   };
   const keyValues = keyOf(root).map(
@@ -155,7 +156,7 @@ function compileTarget(
   const assignments = all.filter((assignment) => assignment.source === source);
   const set = assignments.map((assignment) => ({
     column: assignment.column,
-    value: isLocal(assignment, all) ? assignment.value : located(assignment.value, "assigned"),
+    value: isLocal(assignment, all) ? keepingUnseen(planning, assignment) : located(assignment.value, "assigned"),
   }));
   const field = model.fieldReading(source, source.entity.versionColumn);
   const version = field && versionLock(planning, model, source, field);

@@ -1,3 +1,4 @@
+import type { FieldOptions } from "../declaration/types";
 import { Faults } from "../errors/faults";
 import type { AssignmentNode, ExpressionNode, PathNode } from "../language/ast";
 import { asText, NULL } from "./build";
@@ -25,6 +26,14 @@ export interface Assignment {
   readonly value: Expr;
   /** The target as written, for messages. */
   readonly written: string;
+  /** Set where the value is the field that reads this same column. */
+  readonly echo?: Echo | undefined;
+}
+
+export interface Echo {
+  readonly options: FieldOptions;
+  /** The relation through which the field reads a foreign key, where a soft-deleted row makes it read null. */
+  readonly hiddenBy?: Relation;
 }
 
 interface Target {

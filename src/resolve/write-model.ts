@@ -1,10 +1,11 @@
+import type { FieldOptions, FieldTransformer } from "../declaration/types";
 import { TOValueError } from "../errors/errors";
 import { Faults } from "../errors/faults";
 import type { SourceNode, UpdateNode } from "../language/ast";
 import type { Fragment } from "../language/fragment";
 import { tokenize } from "../language/lexer";
 import { parseCondition, parseSelect, parseUpdate } from "../language/parser";
-import { resolveAssignments, type Assignment } from "./assignments";
+import { resolveAssignments, type Assignment, type Echo } from "./assignments";
 import type { ClassSource } from "./class-source";
 import { sameColumn, sameTable, type Column, type Entity } from "./entity-model";
 import { Resolver } from "./expressions";
@@ -45,7 +46,7 @@ export function resolveWrite(
     const field = read.fields.find((candidate) => candidate.name === name);
     const error = (message: string): Error =>
       new TOValueError(`${source.name} cannot be written:`, [{ path: name, message }]);
-    return field && { transformer: field.options.transformer, error };
+    return field && { transformer: writingTransformer(field.options), error };
   };
   const resolver = new Resolver(scope, fragment, CLASS_BAG, fieldParameter);
   const { root, twin } = resolveTarget(resolver, update, read, idFragment);
@@ -74,7 +75,30 @@ export function resolveWrite(
         sameColumn(field.expr.column, column) &&
         isTwin(written, field.expr.source),
     );
-  return { read, scope, query, root, assignments: assignments!, fieldReading, fieldParameter };
+  const echoOf = ({ source: written, column, value }: Assignment): Echo | undefined => {
+    const field = read.fields.find(({ name }) => value.op === "parameter" && name === value.parameter.name);
+    if (!field || field.kind === "object") return undefined;
+    const { options } = field;
+    const expr = field.kind === "value" ? field.expr : field.ref.route ? undefined : field.keys[0];
+    if (expr?.op === "column" && sameColumn(expr.column, column) && isTwin(written, expr.source)) return { options };
+    const isKey = expr?.op === "column" && sameColumn(expr.column, column.referencedColumn);
+    const via = isKey ? expr.source.via : field.kind === "ref" ? field.ref.route : undefined;
+    const relation = via?.relation;
+    if (!relation?.joinColumns.some((key) => sameColumn(key, column)) || !isTwin(written, via!.parent))
+      return undefined;
+    return relation.inverseEntityMetadata.deleteDateColumn ? { options, hiddenBy: relation } : { options };
+  };
+  const echoing = assignments!.map((assignment) => ({ ...assignment, echo: echoOf(assignment) }));
+  return { read, scope, query, root, assignments: echoing, fieldReading, fieldParameter };
+}
+
+/** Beside a default, a transformer never meets null on a read, so it need not cope with one on a write. */
+function writingTransformer({ transformer, default: fallback }: FieldOptions): FieldTransformer | undefined {
+  if (!transformer || fallback === undefined) return transformer;
+  return {
+    from: (value: unknown): unknown => transformer.from(value),
+    to: (value: unknown): unknown => (value === null ? null : transformer.to(value)),
+  };
 }
 
 /** Adds the updated entity to the scope, under the aliases by which both `write` and `id` know it. */

@@ -1,29 +1,30 @@
-import type { InsertResult, ObjectLiteral } from "typeorm";
+import type { ObjectLiteral } from "typeorm";
 import { TOQueryError } from "../errors/errors";
 import { namedParameters } from "../plan/named-parameters";
-import type { Planning } from "../plan/sql-writer";
 import type { Assignment } from "../resolve/assignments";
-import { NULL } from "../resolve/build";
-import { sameColumn, type Column } from "../resolve/entity-model";
+import { isForeignKeyOnly, sameColumn, type Column } from "../resolve/entity-model";
 import { descendantsOf, equalitiesOf, parametersOf } from "../resolve/inspect";
 import type { Expr } from "../resolve/query-tree";
 import { Resolution } from "../resolve/resolution";
 import { resolveWrite, type WriteModel } from "../resolve/write-model";
 import { kindsIn } from "../plan/variants";
 import type { Values } from "../support/objects";
+import { assignsBlank } from "../values/blanks";
 import { withFieldOptions } from "../values/decode";
-import { asFindGives, assignedValue, setColumn } from "../values/entity-values";
+import { assignedValue, setColumn } from "../values/entity-values";
+import { TransformerChain, transformersOf } from "../values/transformers";
 import { typeOfColumn } from "../resolve/value-type";
 import type { Caller } from "./caller";
+import { insertRow } from "./insert-row";
 import type { Session } from "./session";
 import { transact } from "./transaction";
 import { isHeard } from "./typeorm-internals";
-import { plansOfInstance } from "./write";
+import { frozen, plansOfInstance } from "./write";
 
-/** Inserts through TypeORM's QueryBuilder, which knows each database's defaults and generated keys. */
 export async function insert(caller: Caller, to: object, params: Values | undefined): Promise<void> {
   const { planning, entities } = caller.engine;
   const { outline, source } = plansOfInstance(caller, to);
+  if (Object.isFrozen(to)) throw frozen(source.name);
   const { values: assigned, skipped } = outline.gather(to, params, "assign");
   const values = { ...outline.conditionValues(to, params), ...assigned };
   const isLoose = outline.model.scope.resolution.loose.length > 0;
@@ -35,7 +36,7 @@ export async function insert(caller: Caller, to: object, params: Values | undefi
   for (const { column, value } of insertedValues(model, skipped, values)) {
     const known = assignedValue(value, column, values, planning);
     const sql = known === undefined ? planning.dialect.input(writer.write(value), column, value.type) : undefined;
-    setColumn(row, column, sql === undefined ? known : () => sql);
+    setColumn(row, column, sql === undefined ? forTypeorm(column, known) : () => sql);
   }
   const missingKey = entity.primaryColumns.find(
     (column) => !column.isGenerated && column.default === undefined && column.getEntityValue(row) === undefined,
@@ -48,17 +49,16 @@ export async function insert(caller: Caller, to: object, params: Values | undefi
   }
 
   await caller.run("write", async (session) => {
-    const execute = (): Promise<InsertResult> =>
-      planning.dataSource
-        .createQueryBuilder(session.runner)
-        .insert()
-        .into(entity.target)
-        .values(row)
-        .setParameters(parameters)
-        .execute();
-    await (isHeardOf ? transact(session, { joinable: true }, execute) : execute());
-    copyBack(session, planning, model, row, to);
+    const execute = (): ReturnType<typeof insertRow> => insertRow(session, planning, model.root, row, parameters);
+    copyBack(session, model, await (isHeardOf ? transact(session, { joinable: true }, execute) : execute()), to);
   });
+}
+
+/** TypeORM does not give a bare foreign key the transformer of the key that it points at. */
+function forTypeorm(column: Column, value: unknown): unknown {
+  if (value === null || column.transformer || !isForeignKeyOnly(column)) return value;
+  const type = typeOfColumn(column);
+  return new TransformerChain(transformersOf(type.column), type, false).to(value);
 }
 
 /** The assignments, and what `id` and the write's `where` fix: the new row must be one that they find. */
@@ -73,11 +73,10 @@ function insertedValues(
       `${read.source.name} cannot be inserted: ${written} ${problem}. Insert through a class whose write leaves it out.`,
     );
   };
-  const isNull = (value: Expr): boolean =>
-    value === NULL || (value.op === "parameter" && values[value.parameter.name] === null);
-  const assignments = model.assignments.filter(({ source, column, value, written }, i) => {
+  const assignments = model.assignments.filter((assignment, i) => {
+    const { source, column, value, written } = assignment;
     if (skipped.includes(i)) return false;
-    if (source !== root) return !isNull(value) && refuse(written, "is in another row");
+    if (source !== root) return !assignsBlank(assignment, values) && refuse(written, "is in another row");
     if (!column.isInsert) refuse(written, "is declared with insert: false");
     const readsRow = descendantsOf([value]).some((part) => part.op === "column" && query.sources.includes(part.source));
     return !readsRow || refuse(written, "is computed from a row that does not exist yet");
@@ -102,24 +101,17 @@ function columnOfRoot({ root }: WriteModel, { source, column }: Extract<Expr, { 
     : undefined;
 }
 
-/** TypeORM has merged the generated values into `row`. */
-function copyBack(session: Session, planning: Planning, model: WriteModel, row: ObjectLiteral, to: object): void {
+function copyBack(session: Session, model: WriteModel, valueOf: (column: Column) => unknown, to: object): void {
   const fields = to as Record<string, unknown>;
   for (const column of model.root.entity.columns) {
     const field = model.fieldReading(model.root, column);
-    const value: unknown = column.isVersion ? (column.getEntityValue(row) ?? 1) : column.getEntityValue(row);
-    if (!field || value === undefined || typeof value === "function") continue;
+    if (!field) continue;
     const before = fields[field.name];
-    if (
-      before !== undefined &&
-      !column.isGenerated &&
-      !column.isVersion &&
-      !column.isCreateDate &&
-      !column.isUpdateDate
-    )
-      continue;
-    const found = column.transformer ? value : asFindGives(value, typeOfColumn(column), planning);
-    fields[field.name] = withFieldOptions(undefined, field.options)?.(found) ?? found;
+    const isAutomatic = column.isGenerated || column.isVersion || column.isCreateDate || column.isUpdateDate;
+    const found = before === undefined || isAutomatic ? valueOf(column) : undefined;
+    if (found === undefined) continue;
+    const convert = withFieldOptions(undefined, field.options);
+    fields[field.name] = convert ? convert(found) : found;
     if (session.lane?.top) session.lane.undo.push(() => (fields[field.name] = before));
   }
 }

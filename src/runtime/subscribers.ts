@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { DataSource, EntitySubscriberInterface } from "typeorm";
 import type { Row } from "../dialects/drivers/driver";
 import { TOValueError } from "../errors/errors";
@@ -51,10 +52,18 @@ export async function changeWithEvents(session: Session, write: Write, target: T
   const before = read();
   await broadcast(session.runner, `Before${event}`, entity, heard);
   const after = read();
+  // An array or an object may have been changed in place, where it is a copy of the TO's.
+  const isMutated = (column: Column, now: unknown): boolean =>
+    typeof now === "object" &&
+    target.assignments.some(
+      (own) =>
+        sameColumn(own.column, column) && !isDeepStrictEqual(now, assignedValue(own.value, column, values, planning)),
+    );
 
   // What a subscriber has changed in the values is written.
   const altered = entity.columns.filter(
-    (column, i) => column.isUpdate && !column.isVersion && !Object.is(before[i], after[i]),
+    (column, i) =>
+      column.isUpdate && !column.isVersion && (!Object.is(before[i], after[i]) || isMutated(column, after[i])),
   );
   const set = [
     ...change.set.filter(({ column }) => !altered.some((other) => sameColumn(other, column))),

@@ -1,9 +1,21 @@
+import type { DataSource } from "typeorm";
+import { describeValue } from "../errors/describe";
+import { TOQueryError } from "../errors/errors";
 import type { MaybeAsync } from "../support/maybe-async";
 import { Lane } from "./lane";
 import type { Session } from "./session";
 import { resetTransactionDepth, transactionDepth } from "./typeorm-internals";
 
-export type IsolationLevel = "READ UNCOMMITTED" | "READ COMMITTED" | "REPEATABLE READ" | "SERIALIZABLE";
+const LEVELS = ["READ UNCOMMITTED", "READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE"] as const;
+
+export type IsolationLevel = (typeof LEVELS)[number];
+
+/** A level is a least guarantee, so a database that lacks it gives the next stricter one. */
+export function availableLevel({ driver }: DataSource, wanted: IsolationLevel): IsolationLevel {
+  const position = LEVELS.indexOf(wanted);
+  if (position < 0) throw new TOQueryError(`isolation is one of ${LEVELS.join(", ")}, not ${describeValue(wanted)}.`);
+  return LEVELS.slice(position).find((level) => driver.supportedIsolationLevels.includes(level)) ?? wanted;
+}
 
 interface Options {
   readonly isolation?: IsolationLevel | undefined;

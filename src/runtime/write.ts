@@ -5,9 +5,9 @@ import { TOConflictError, TONotFoundError, TONotUniqueError, TOQueryError } from
 import type { ClassPlans } from "../plan/plans";
 import type { WriteKind } from "../plan/row-change";
 import type { Target, WritePlan } from "../plan/write-plan";
-import { NULL } from "../resolve/build";
 import { andThen, type MaybeAsync } from "../support/maybe-async";
 import { isPlainObject, type Values } from "../support/objects";
+import { assignsBlank } from "../values/blanks";
 import type { Caller } from "./caller";
 import { describeKey } from "./find";
 import { tokenOf } from "./loader";
@@ -40,7 +40,14 @@ function classOf(to: unknown): TOClass {
 export function prepareWrite(caller: Caller, kind: WriteKind, to: object, params: Values | undefined): Write {
   const plans = plansOfInstance(caller, to);
   const { values, skipped } = plans.outline.gather(to, params, kind);
-  return { to, values, plan: plans.write(kind, skipped).for([values]), planning: caller.engine.planning };
+  const plan = plans.write(kind, skipped).for([values]);
+  if (Object.isFrozen(to) && plan.targets.some(({ version }) => version)) throw frozen(plan.className);
+  return { to, values, plan, planning: caller.engine.planning };
+}
+
+/** Raised before the write, as afterwards the caller would see a failure where the row has changed. */
+export function frozen(className: string): TOQueryError {
+  return new TOQueryError(`${className}: This TO is frozen, so it cannot take its new key or version. Write a copy.`);
 }
 
 export function isOneStatement({ plan, planning }: Write): boolean {
@@ -98,11 +105,9 @@ export async function runLocated(session: Session, write: Write): Promise<readon
   return present;
 }
 
-/** A TO that read nulls from an absent row may write those nulls back. Any other value has nowhere to go. */
+/** A TO that read blanks from an absent row may write them back. Any other value has nowhere to go. */
 function refuseAbsent({ plan, values }: Write, { assignments, change }: Target): false {
-  const lost = assignments.find(
-    ({ value }) => value !== NULL && !(value.op === "parameter" && values[value.parameter.name] === null),
-  );
+  const lost = assignments.find((assignment) => !assignsBlank(assignment, values));
   if (!lost) return false;
   throw new TONotFoundError(
     `${plan.className}: ${lost.written} cannot be set, because the row with ${describeKey(plan.idNames, values)} has no ${change.source.entity.name}.`,

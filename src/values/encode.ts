@@ -6,6 +6,7 @@ import { isArray, isDate } from "../support/objects";
 import { localDate } from "../support/temporal";
 import { coerce, isNumberText, mismatch, Mismatch } from "./coerce";
 import { withoutTransformer, type Conversion } from "./conversion";
+import { intervalText, isInterval } from "./interval";
 import { TransformerChain, transformersOf } from "./transformers";
 
 export type Encoder = (value: unknown) => unknown;
@@ -57,7 +58,7 @@ export function compileToStored(parameter: Parameter, { dialect }: Conversion): 
       throw new Mismatch(given === undefined ? "it is undefined" : "its transformer gave undefined");
     if (rounding && (typeof value === "number" || isNumberText(value)) && !Number.isInteger(Number(value)))
       value = Math[rounding](Number(value));
-    return coerce(value, type);
+    return coerce(isInterval(type) ? intervalText(value) : value, type);
   };
 }
 

@@ -57,8 +57,10 @@ export function assignedValue(value: Expr, column: Column, values: Values, conve
   return new TransformerChain(transformersOf(type.column), type, false).from(stored);
 }
 
-/** A null foreign key is an absent relation, not a relation with a null key. */
+/** A foreign key that is null in all of its columns is an absent relation, not a relation with a null key. */
 export function setColumn(entity: object, column: Column, value: unknown): void {
-  if (value === null && isForeignKeyOnly(column)) column.relationMetadata!.setEntityValue(entity, null);
-  else column.setEntityValue(entity, value);
+  const relation = isForeignKeyOnly(column) && !column.embeddedMetadata ? column.relationMetadata : undefined;
+  column.setEntityValue(entity, value);
+  if (value === null && relation?.joinColumns.every((key) => key.getEntityValue(entity) === null))
+    (entity as Record<string, unknown>)[relation.propertyName] = null;
 }

@@ -37,6 +37,14 @@ describeEachDatabase("transactions", { ...sampleModel, options: { poolSize: 1 } 
       ]);
     });
 
+    it("takes each isolation level on each database, and no other word", async () => {
+      for (const isolation of ["READ UNCOMMITTED", "READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE"] as const)
+        expect(await db.toMan.transaction(() => isolation, { isolation })).toBe(isolation);
+      await expect(db.toMan.transaction(() => 1, { isolation: "STRICT" as any })).rejects.toThrow(
+        "isolation is one of",
+      );
+    });
+
     it("nests as a savepoint", async () => {
       await db.toMan.transaction(async (tx) => {
         await renamePhoto(tx, 1, "Kept");
