@@ -1,6 +1,6 @@
 import type { Column } from "../resolve/entity-model";
-import type { CallExpr, Operation, Parameter, Search } from "../resolve/query-tree";
-import type { ValueType } from "../resolve/value-type";
+import type { CallExpr, Expr, Operation, Parameter, Search } from "../resolve/query-tree";
+import type { Kind, ValueType } from "../resolve/value-type";
 
 /** Writes an operation, given the SQL of its arguments. The result must be safe to embed with no brackets. */
 export type Render = (args: readonly [string, ...string[]], call: CallExpr) => string;
@@ -50,6 +50,8 @@ export interface Dialect {
   readonly hidesColumnsFromHaving: boolean;
   /** Whether `find()` gives bigint and decimal columns as strings. */
   readonly exactNumbersAsText: boolean;
+  /** The exceptions to that which the driver's options make. */
+  readonly parsedKinds: readonly Kind[];
   /** Whether an integer column holds 64 bits whatever its declared type. */
   readonly hasOneIntegerType: boolean;
   /** The length of a varchar that declares none. */
@@ -63,7 +65,9 @@ export interface Dialect {
   parameter(placeholder: string, parameter: Parameter): string;
   /** What the `inList` operation is given for a list of values. */
   list(values: readonly unknown[], parameter: Parameter, binder: Binder): string;
-  /** The last step of a value on its way to the driver. */
+  /** What to order a cut list by, so that the order agrees with `<` and `=` on the same keys. */
+  sortKeys(expr: Expr): readonly Expr[];
+  /** The last step of a value on its way to the driver. It may refuse a value that the type cannot hold. */
   bindValue(value: unknown, type: ValueType): unknown;
   /** Why the database cannot take a value, if so. */
   rejects(value: unknown): string | undefined;

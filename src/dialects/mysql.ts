@@ -1,11 +1,12 @@
 import type { Driver } from "typeorm";
 import type { Column } from "../resolve/entity-model";
 import type { Expr, Parameter } from "../resolve/query-tree";
-import { isBigint, type ValueType } from "../resolve/value-type";
+import { isBigint, type Kind, type ValueType } from "../resolve/value-type";
 import { isDate } from "../support/objects";
 import { localWallClock, wallClock } from "../support/temporal";
 import type { Dialect, Operations } from "./dialect";
 import { survivesJson, toJsonCell } from "./json-rows";
+import { sortKeys } from "./mysql-sort-keys";
 import { booleanAsText, decimalType, named, standard, standardOperations } from "./standard";
 
 /** Lists up to this length are padded to a power of two, so that a few prepared statements serve them all. */
@@ -85,13 +86,24 @@ function dateWriter(timezone = "local"): (date: Date) => string {
   return (date) => wallClock(date, (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)));
 }
 
+interface Options {
+  readonly timezone?: string;
+  readonly legacySpatialSupport?: boolean;
+  readonly supportBigNumbers?: boolean;
+  readonly bigNumberStrings?: boolean;
+  readonly decimalNumbers?: boolean;
+  readonly extra?: Options;
+}
+
+function parsedKinds({ supportBigNumbers = true, bigNumberStrings = true, decimalNumbers }: Options): Kind[] {
+  const kinds: Kind[] = supportBigNumbers && bigNumberStrings ? [] : ["integer"];
+  return decimalNumbers ? [...kinds, "decimal"] : kinds;
+}
+
 export function mysql(driver: Driver): Dialect {
-  const options = driver.options as {
-    timezone?: string;
-    legacySpatialSupport?: boolean;
-    extra?: { timezone?: string };
-  };
-  const writeDate = dateWriter(options.extra?.timezone ?? options.timezone);
+  const declared = driver.options as Options;
+  const options = { ...declared, ...declared.extra };
+  const writeDate = dateWriter(options.timezone);
   const spatialPrefix = options.legacySpatialSupport ? "" : "ST_";
   const isSpatial = (column: Column | undefined): boolean => !!column && driver.spatialTypes.includes(column.type);
 
@@ -99,6 +111,7 @@ export function mysql(driver: Driver): Dialect {
     ...standard,
     operations,
     hidesColumnsFromHaving: true,
+    parsedKinds: parsedKinds(options),
     defaultLength: 255,
     now: "CURRENT_TIMESTAMP(6)",
     rowTables: {
@@ -129,6 +142,7 @@ export function mysql(driver: Driver): Dialect {
       }
       return placeholders.join(", ");
     },
+    sortKeys,
     bindValue: (value) => (typeof value === "boolean" ? Number(value) : value),
     output: (sql, { column, kind }) => {
       if (isSpatial(column)) return `${spatialPrefix}AsText(${sql})`;

@@ -4,6 +4,7 @@ import type { Parameter } from "../resolve/query-tree";
 import { integerRange, typeName, type Kind } from "../resolve/value-type";
 import type { Dialect, Operations, Render } from "./dialect";
 import { escapeTable } from "./identifiers";
+import { checkedValue } from "./postgres-values";
 import { standard, standardOperations } from "./standard";
 
 /** A generic plan cannot hash a list, which matters from about this length. */
@@ -120,6 +121,7 @@ export function postgres(driver: Driver): Dialect {
     reusesPlaceholders: true,
     ordersNulls: true,
     comparesRows: true,
+    parsedKinds: (driver.options as { parseInt8?: boolean }).parseInt8 ? ["integer"] : [],
     now: "CLOCK_TIMESTAMP()",
     rowTables: {
       select: (rows, parameters, binder) => {
@@ -142,6 +144,7 @@ export function postgres(driver: Driver): Dialect {
       const inferred = kind !== "integer" || (column && fitsColumn(values, column));
       return cast(binder.add(values), inferred ? undefined : "bigint[]");
     },
+    bindValue: checkedValue,
     rejects: (value) =>
       typeof value === "string" && value.includes("\0") ? "the database cannot hold a NUL character" : undefined,
     output: (sql, { column, kind }, distinct) => {

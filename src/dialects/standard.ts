@@ -96,6 +96,7 @@ export const standard: Dialect = {
   comparesRows: false,
   hidesColumnsFromHaving: false,
   exactNumbersAsText: true,
+  parsedKinds: [],
   hasOneIntegerType: false,
   defaultLength: undefined,
   now: "CURRENT_TIMESTAMP",
@@ -103,6 +104,7 @@ export const standard: Dialect = {
   parameter: (placeholder) => placeholder,
   list: (values, _, binder) =>
     values.length > 0 ? values.map((value) => binder.add(value)).join(", ") : "SELECT NULL WHERE 1 = 0",
+  sortKeys: (expr) => [expr],
   bindValue: (value) => value,
   rejects: (value) =>
     typeof value === "number" && !Number.isFinite(value) ? `the database cannot hold ${value}` : undefined,

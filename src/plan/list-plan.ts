@@ -90,6 +90,11 @@ function resolveList(
   const isCut = shape.purpose === "page" || (shape.purpose === "rows" && shape.limited) || shape.offset;
   if (shape.purpose === "count") query.orderBy = [];
   else if (isCut || query.orderBy.length > 0) breakTies(query);
+  if (isCut) {
+    query.orderBy = query.orderBy.flatMap((term) =>
+      planning.dialect.sortKeys(term.expr).map((expr) => ({ ...term, expr })),
+    );
+  }
   return { model, order, added: query.where.slice(ownConditions) };
 }
 

@@ -5,6 +5,8 @@ import { descendantsOf, isFixed } from "../resolve/inspect";
 import type { Expr, Order, Query } from "../resolve/query-tree";
 import type { SqlWriter } from "./sql-writer";
 
+const MOST_FLAT_CONDITIONS = 100;
+
 export interface Selected {
   readonly sql: string;
   readonly label?: string;
@@ -42,18 +44,24 @@ export function buildSelect(
       on.length > 0 ? writer.write(and(on)) : "1 = 1",
     );
   }
-  for (const condition of [...root!.on, ...query.where]) builder.andWhere(writer.write(condition));
+  for (const condition of shallow([...root!.on, ...query.where])) builder.andWhere(writer.write(condition));
   for (const key of query.groupBy) {
     const sql = writer.write(key);
     const position = isCostly(key) ? selected.findIndex((item) => item.sql === sql) : -1;
     builder.addGroupBy(position < 0 ? sql : String(position + 1));
   }
-  for (const condition of query.having) builder.andHaving(writer.write(condition, havingOverride(writer, query)));
+  for (const condition of shallow(query.having))
+    builder.andHaving(writer.write(condition, havingOverride(writer, query)));
   // QueryBuilder keeps one direction for each expression, and the last would win.
   for (const { sql, direction, nulls } of orderTerms(writer, query.orderBy, selected)) {
     if (!Object.hasOwn(builder.expressionMap.orderBys, sql)) builder.addOrderBy(sql, direction, nulls);
   }
   return builder;
+}
+
+/** SQLite counts each AND of a flat chain against its depth limit, so many conditions are written as one tree. */
+function shallow(conditions: readonly Expr[]): readonly Expr[] {
+  return conditions.length > MOST_FLAT_CONDITIONS ? [and(conditions)] : conditions;
 }
 
 /** Written twice, a subquery would run twice, and two `?` placeholders would not count as one expression. */

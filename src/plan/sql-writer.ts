@@ -84,13 +84,20 @@ export class SqlWriter {
     const alias = this.escape(source.alias);
     const sql =
       column.isVirtualProperty && column.query
-        ? `(${column.query(alias)})`
+        ? this.unlessAbsent(source, `(${column.query(alias)})`)
         : `${alias}.${this.escape(column.databaseName)}`;
     if (source.join !== "lookup" || this.looking.has(source)) return sql;
     this.looking.add(source);
     const lookup = this.subquery({ ...emptyQuery(), sources: [source] }, [sql]);
     this.looking.delete(source);
     return lookup;
+  }
+
+  /** A virtual column's query would give a value, such as a count of 0, for a row that is not there. */
+  private unlessAbsent({ join, optional, alias, entity }: Source, sql: string): string {
+    const [key] = entity.primaryColumns;
+    if (join !== "left" || !optional || !key) return sql;
+    return `(CASE WHEN ${this.escape(alias)}.${this.escape(key.databaseName)} IS NOT NULL THEN ${sql} END)`;
   }
 
   private literal({ text, quoted }: LiteralExpr): string {

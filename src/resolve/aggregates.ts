@@ -4,7 +4,7 @@ import { call, cast, choose, isNull, NULL, sortable } from "./build";
 import type { Resolver } from "./expressions";
 import { keyOf } from "./paths";
 import type { Expr } from "./query-tree";
-import { describeKind, isComparable } from "./value-type";
+import { describeKind, describeUnordered, isComparable } from "./value-type";
 
 /** An aggregate's detail is its SQL name, and then `DISTINCT` where that applies. */
 function detailOf({ name, distinct }: CallNode): string {
@@ -22,7 +22,7 @@ function counted(resolver: Resolver, node: ExpressionNode, distinct: boolean): E
   if (place.place !== "entity") {
     const expr = resolver.valueAt(place, node);
     return distinct && !isComparable(expr.type)
-      ? resolver.fail(node, "JSON values cannot be told apart by distinct.")
+      ? resolver.fail(node, `${describeUnordered(expr.type)} values cannot be told apart by distinct.`)
       : [expr];
   }
   const key = keyOf(place);
@@ -44,8 +44,8 @@ export function resolveAggregate(resolver: Resolver, node: CallNode): Expr {
   const { kind, scale } = operand.type;
   if (name === "avg") return call("aggregate", [cast(operand, "float")], { kind: "float", nullable }, detailOf(node));
   if (name === "sum") return call("aggregate", [operand], { kind, nullable, scale }, detailOf(node));
-  if (kind === "json" || kind === "array" || kind === "binary")
-    resolver.fail(node, `${name} cannot take ${describeKind(kind)}.`);
+  if (!isComparable(operand.type)) resolver.fail(node, `${name} cannot take ${describeUnordered(operand.type)}.`);
+  if (kind === "array" || kind === "binary") resolver.fail(node, `${name} cannot take ${describeKind(kind)}.`);
   // The least enum is text, and still converts as its column.
   const type = { ...operand.type, nullable, kind: sortable(operand).type.kind };
   return call("aggregate", [sortable(operand)], type, name.toUpperCase());

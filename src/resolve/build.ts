@@ -87,9 +87,10 @@ export function asText(operand: Expr): Expr {
   return operand.op === "literal" && isTextual(operand.type.kind) ? text(operand.text) : cast(operand, "string");
 }
 
-/** Each database has its own order for an enum, so enums sort as their text. */
+/** Each database has its own order for an enum, and `<` does not follow the order of a set or an hstore. */
 export function sortable(operand: Expr): Expr {
-  return operand.type.kind === "enum" ? asText(operand) : operand;
+  const { kind, column } = operand.type;
+  return kind === "enum" || column?.type === "set" || column?.type === "hstore" ? asText(operand) : operand;
 }
 
 /** The value in a form that survives the trip to JavaScript and back: a timestamp keeps its microseconds. */

@@ -10,7 +10,7 @@ import { inList, roundingFor } from "./predicates";
 import type { Expr, Order, Parameter } from "./query-tree";
 import type { ReadModel, ValueField } from "./read-model";
 import { compare } from "./unify";
-import { describeKind, isComparable, isTextual } from "./value-type";
+import { describeKind, describeUnordered, isComparable, isTextual } from "./value-type";
 
 // Filters and sorts reach the TO's own fields, and nothing else.
 
@@ -63,7 +63,7 @@ function resolveFilter(model: ReadModel, node: FilterNode, bag: number): Expr {
     const pattern = value({ type: { kind: "string", nullable: false }, search: operator, transformer: undefined });
     return strict("search", [asText(expr), pattern], "boolean");
   }
-  if (!isComparable(expr.type)) refuse("A JSON field takes only isNull.");
+  if (!isComparable(expr.type)) refuse(`A field of type ${describeUnordered(expr.type)} takes only isNull.`);
   if (operator === "in") return inList(expr, value({ use: "list" }), refuse);
   if (operator === "notIn") return not(inList(expr, value({ use: "list" }), refuse));
   const comparison = COMPARISONS[operator]!;
@@ -74,7 +74,9 @@ export function resolveSort(model: ReadModel, terms: readonly SortTerm[]): Order
   return terms.flatMap(({ field, descending }) => {
     const { expr } = fieldNamed(model, field, "sort");
     if (!isComparable(expr.type))
-      throw new TOQueryError(`${model.source.name} sort: "${field}" is JSON, which has no order.`);
+      throw new TOQueryError(
+        `${model.source.name} sort: "${field}" is of type ${describeUnordered(expr.type)}, which has no order.`,
+      );
     return expr.op === "literal" || expr.op === "parameter"
       ? []
       : [{ expr: sortable(expr), descending, nullsFirst: descending }];

@@ -9,7 +9,7 @@ import { keyOf, placeOfSource, type Place } from "./paths";
 import type { Expr, Order } from "./query-tree";
 import { resolveSource } from "./sources";
 import { isAggregated } from "./uniqueness";
-import { isComparable } from "./value-type";
+import { describeUnordered, isComparable } from "./value-type";
 
 export interface SelectItem {
   readonly place: Place;
@@ -93,7 +93,8 @@ function refusePosition(resolver: Resolver, node: OrderNode["expression"], claus
 
 function keysAt(resolver: Resolver, node: OrderNode["expression"], clause: string): Expr[] {
   const keys = valuesAt(resolver, resolver.place(node), node);
-  if (!keys.every(({ type }) => isComparable(type))) resolver.fail(node, `JSON cannot stand in ${clause}.`);
+  const unordered = keys.find(({ type }) => !isComparable(type));
+  if (unordered) resolver.fail(node, `${describeUnordered(unordered.type)} cannot stand in ${clause}.`);
   // A constant changes nothing here, and a database would read it as a position or refuse it.
   return keys.filter((key) => !isFixed(key));
 }

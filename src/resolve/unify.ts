@@ -2,7 +2,16 @@ import type { Comparison } from "../language/ast";
 import { asText, cast, sortable, strict } from "./build";
 import type { Column } from "./entity-model";
 import type { Expr } from "./query-tree";
-import { describeKind, isComparable, isDated, isNumeric, isTextual, type Kind, type ValueType } from "./value-type";
+import {
+  describeKind,
+  describeUnordered,
+  isComparable,
+  isDated,
+  isNumeric,
+  isTextual,
+  type Kind,
+  type ValueType,
+} from "./value-type";
 
 // The rules by which values of different types meet.
 
@@ -24,16 +33,16 @@ function needsText(a: ValueType, b: ValueType): boolean {
   return a.kind !== b.kind || (a.kind === "enum" && !!a.column && !!b.column && a.column !== b.column);
 }
 
-/** Of the JSON types, only json itself has no equality on PostgreSQL. */
+/** Of the types with no order, these have no equality either on PostgreSQL. */
 function hasEquality({ column }: ValueType): boolean {
-  return column?.type !== "json";
+  return !["json", "xml", "point", "polygon"].includes(column?.type as string);
 }
 
 export function comparable(exprs: readonly Expr[], refuse: Refuse, byEquality = false): readonly Expr[] {
   const first = exprs[0]!.type;
   for (const { type } of exprs) {
     if (!isComparable(type) && !(byEquality && hasEquality(type)))
-      refuse("JSON cannot be compared. Test it with is null, or use function('name', ...).");
+      refuse(`${describeUnordered(type)} cannot be compared. Test it with is null, or use function('name', ...).`);
     if (!fits(first.kind, type.kind))
       refuse(`Cannot compare ${describeKind(first.kind)} with ${describeKind(type.kind)}. Use cast(x as type).`);
   }

@@ -89,9 +89,21 @@ export function isDated(kind: Kind): boolean {
   return kind === "date" || kind === "timestamp";
 }
 
+const UNORDERED_TYPES = new Set(
+  (
+    "xml,point,line,lseg,box,path,polygon,circle,geometry,geography," +
+    "linestring,multipoint,multilinestring,multipolygon,geometrycollection"
+  ).split(","),
+);
+
 /** Whether every database can compare, sort and group the type's values. */
-export function isComparable({ kind }: ValueType): boolean {
-  return kind !== "json";
+export function isComparable({ kind, column }: ValueType): boolean {
+  return kind !== "json" && !(column && UNORDERED_TYPES.has(typeName(column)));
+}
+
+/** Names a type that is not comparable. */
+export function describeUnordered({ kind, column }: ValueType): string {
+  return kind === "json" ? "JSON" : typeName(column!);
 }
 
 const KIND_PHRASES: Record<Kind, string> = {

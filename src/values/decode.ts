@@ -54,9 +54,20 @@ export function compileDecoder(expr: Expr, conversion: Conversion): Decoder {
 function toColumnShape(kind: Kind, column: Column, { dialect }: Conversion): Decoder {
   if (kind === "boolean") return decodeBoolean;
   if (kind === "decimal" || (kind === "integer" && isBigint(column))) {
-    return dialect.exactNumbersAsText ? (raw) => (typeof raw === "number" ? String(raw) : raw) : undefined;
+    if (!dialect.exactNumbersAsText) return undefined;
+    if (dialect.parsedKinds.includes(kind)) return kind === "integer" ? decodeInteger : decodeFloat;
+    const scale = kind === "decimal" ? (column.scale ?? (column.precision ? 0 : undefined)) : undefined;
+    return (raw) => (typeof raw === "string" || typeof raw === "number" ? atScale(String(raw), scale) : raw);
   }
   return kind === "integer" ? decodeInteger : undefined;
+}
+
+/** Adds or drops trailing zeros, and never another digit. */
+function atScale(digits: string, scale: number | undefined): string {
+  const match = scale === undefined ? null : /^(-?\d+)(?:\.(\d*?)0*)?$/.exec(digits);
+  if (!match) return digits;
+  const fraction = (match[2] ?? "").padEnd(scale!, "0");
+  return fraction ? `${match[1]}.${fraction}` : match[1]!;
 }
 
 function hydrator(kind: Kind, declared: Column, { driver }: Conversion): Decoder {
