@@ -5,7 +5,7 @@ import { parseArgs } from "node:util";
 import { chart } from "./report/chart";
 import { DOCS, writeSection } from "./report/page";
 import type { ByDatabase, ScaleResults } from "./report/results";
-import { jobsTable, scaleTable } from "./report/tables";
+import { jobsTable, mapperTable, scaleTable } from "./report/tables";
 import { DATABASES, SERVER_URLS } from "./support/database";
 import type { Timings } from "./support/measure";
 import { spawnPart } from "./support/part";
@@ -43,7 +43,16 @@ async function databases(withScale: boolean): Promise<void> {
   await report("scale", scaleTable(jobs, scale));
 }
 
-const PARTS: Record<string, () => Promise<void>> = { jobs: () => databases(false), databases: () => databases(true) };
+async function mapper(): Promise<void> {
+  const jobs = ["A flat object", "A nested object"].map((job) => [job, spawnPart("mapper/main.ts", [job])]);
+  await report("mapper", mapperTable(Object.fromEntries(jobs)));
+}
+
+const PARTS: Record<string, () => Promise<void>> = {
+  jobs: () => databases(false),
+  databases: () => databases(true),
+  mapper,
+};
 
 async function main(): Promise<void> {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS).filter((part) => part !== "jobs")) {

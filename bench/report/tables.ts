@@ -67,3 +67,12 @@ export function scaleTable(jobs: ByDatabase<Record<string, Timings>>, scale: ByD
     ],
   );
 }
+
+export function mapperTable(jobs: Record<string, Timings>): string {
+  const [, ...contenders] = Object.keys(Object.values(jobs)[0]!);
+  const rows = Object.entries(jobs).map(([job, times]) => {
+    const byHand = times["by hand"]!;
+    return [job, `${byHand.toPrecision(3)} ns`, ...contenders.map((name) => ratio(times[name]! / byHand))];
+  });
+  return table(["Job", "By hand", ...contenders], rows);
+}
