@@ -44,7 +44,9 @@ async function databases(withScale: boolean): Promise<void> {
 }
 
 async function mapper(): Promise<void> {
-  const jobs = ["A flat object", "A nested object"].map((job) => [job, spawnPart("mapper/main.ts", [job])]);
+  // Left on, V8 at random moves one contender's objects to the old heap, which makes it up to ten times slower.
+  const flags = ["--no-allocation-site-pretenuring"];
+  const jobs = ["A flat object", "A nested object"].map((job) => [job, spawnPart("mapper/main.ts", [job], flags)]);
   await report("mapper", mapperTable(Object.fromEntries(jobs)));
 }
 

@@ -123,7 +123,7 @@ createMap<Car, CarDto>(
 );
 
 const exposedOnly = { excludeExtraneousValues: true };
-// Each has a call site of its own, as it would in an application, and keeps its results.
+// Each has a call site of its own, as it would in an application.
 const JOBS = {
   "A flat object": {
     "by hand": () => people.map((one) => personByHand(one)),

@@ -78,5 +78,5 @@ export function enumeration<const A extends Member, const O extends EnumOptions<
   );
   const back = new Map<unknown, Member>();
   for (const [member, renamed] of pairs) if (!back.has(renamed)) back.set(renamed, member);
-  return defineConverter({ from: lookup(new Map(pairs), fallback), to: lookup(back, inverseFallback) }) as never;
+  return defineConverter({ from: lookup(new Map(pairs), fallback), to: lookup(back, inverseFallback) });
 }
