@@ -13,3 +13,4 @@ export type { TOFilter, TOPage, TOPageRequest } from "./manager/query-types";
 export { TOManager } from "./manager/to-manager";
 export type { TOFindOptions, TOManagerOptions, TOTransactionOptions } from "./manager/to-manager";
 export type { TOQuery } from "./manager/to-query";
+export type { DtoField, DtoModel, DtoTemplate, GeneratedFile } from "./cli/generate/template-types";

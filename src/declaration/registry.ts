@@ -8,6 +8,15 @@ const FIELDS = Symbol.for("toman.fields");
 // create only where this symbol exists.
 const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for("Symbol.metadata"));
 
+const LISTENER = Symbol.for("toman.onDeclare");
+
+type Listening = { [LISTENER]?: (cls: object) => void };
+
+/** Lets the command see classes that their module does not export. */
+export function onDeclare(listener: (cls: object) => void): void {
+  (globalThis as Listening)[LISTENER] = listener;
+}
+
 type FieldBindings = Map<string, Binding[]>;
 
 function own<T>(holder: object | undefined, key: symbol): T | undefined {
@@ -21,6 +30,7 @@ function store<T>(holder: object, key: symbol, value: T): T {
 
 export function recordFragments(cls: object, fragments: TOFragments): void {
   store(cls, FRAGMENTS, { ...fragments });
+  (globalThis as Listening)[LISTENER]?.(cls);
 }
 
 /** `holder` is the class, or the metadata object that a standard decorator is given. */

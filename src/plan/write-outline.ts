@@ -1,3 +1,4 @@
+import { describeValue } from "../errors/describe";
 import { TOQueryError, TOValueError } from "../errors/errors";
 import { suggest } from "../errors/suggest";
 import type { Assignment } from "../resolve/assignments";
@@ -14,6 +15,14 @@ export interface Gathered {
   readonly skipped: readonly number[];
 }
 
+/** A parameter. One for a column of an embedded object lies at `path` in the value named `holder`. */
+interface Wanted {
+  readonly name: string;
+  readonly holder: string;
+  readonly path: readonly string[];
+  readonly isField: boolean;
+}
+
 const NONE: readonly number[] = [];
 
 function namesIn(exprs: readonly Expr[]): string[] {
@@ -27,7 +36,7 @@ export class WriteOutline {
   private readonly conditionNames: readonly string[];
   private readonly assignmentNames: readonly (readonly string[])[];
   private readonly defaulted: readonly Assignment[];
-  private readonly names: Record<WriteKind | "assign", readonly { readonly name: string; readonly isField: boolean }[]>;
+  private readonly names: Record<WriteKind | "assign", readonly Wanted[]>;
 
   constructor(readonly model: WriteModel) {
     const { read, query, root, assignments } = model;
@@ -38,8 +47,11 @@ export class WriteOutline {
     this.defaulted = assignments.filter(({ echo }) => echo?.options.default !== undefined);
     const versionOf = (source: typeof root): string[] =>
       [model.fieldReading(source, source.entity.versionColumn)?.name ?? []].flat();
-    const listed = (names: string[]): { name: string; isField: boolean }[] =>
-      [...new Set(names)].map((name) => ({ name, isField: this.fields.has(name) }));
+    const listed = (names: string[]): Wanted[] =>
+      [...new Set(names)].map((name) => {
+        const [holder, ...path] = name.split(".") as [string, ...string[]];
+        return { name, holder, path, isField: this.fields.has(holder) };
+      });
     const finding = [...this.conditionNames, ...versionOf(root)];
     this.names = {
       delete: listed(finding),
@@ -55,13 +67,12 @@ export class WriteOutline {
   gather(to: object, params: Values | undefined, purpose: WriteKind | "assign"): Gathered {
     const values: Record<string, unknown> = {};
     let complete = true;
-    for (const { name, isField } of this.names[purpose]) {
-      const isSupplied = params !== undefined && Object.hasOwn(params, name);
-      const value = isSupplied ? params[name] : isField ? (to as Values)[name] : undefined;
-      if (value === undefined) {
-        if (isSupplied || !isField) throw this.missing(name, isSupplied);
-        complete = false;
-      }
+    for (const { name, holder, path, isField } of this.names[purpose]) {
+      const isSupplied = params !== undefined && Object.hasOwn(params, holder);
+      let value = isSupplied ? params[holder] : isField ? (to as Values)[holder] : undefined;
+      if (value === undefined && (isSupplied || !isField)) throw this.missing(name, isSupplied);
+      if (path.length > 0) value = this.partOf(value, holder, path);
+      if (value === undefined) complete = false;
       values[name] = value;
     }
     for (const { value, echo } of this.defaulted) {
@@ -77,6 +88,19 @@ export class WriteOutline {
   /** The values that `id` and `where` use. Unlike in an update, a field may be undefined. */
   conditionValues(to: object, params: Values | undefined): Values {
     return this.gather(to, params, "delete").values;
+  }
+
+  /** A null embedded object is null in every column. */
+  private partOf(object: unknown, holder: string, path: readonly string[]): unknown {
+    return path.reduce((outer, step, i) => {
+      if (outer === null || outer === undefined) return outer;
+      if (typeof outer === "object" && !Array.isArray(outer)) return (outer as Values)[step];
+      const issue = {
+        path: [holder, ...path.slice(0, i)].join("."),
+        message: `expected an object, but got ${describeValue(outer)}`,
+      };
+      throw new TOValueError(`${this.className} cannot be written:`, [issue]);
+    }, object);
   }
 
   /** An assignment with only some of its fields cannot be computed, and leaving it out would lose the others. */

@@ -41,6 +41,8 @@ interface Target {
   readonly columns: readonly Column[];
   /** Set when a whole relation is assigned. */
   readonly relation?: Relation;
+  /** Set when a whole embedded object is assigned. */
+  readonly embedded?: Embedded;
 }
 
 export function resolveAssignments(resolver: Resolver, root: Source, nodes: readonly AssignmentNode[]): Assignment[] {
@@ -86,6 +88,7 @@ function resolveTarget(resolver: Resolver, root: Source, path: PathNode): Target
     if (member.kind === "column") return { source, columns: [member.column] };
     if (member.kind === "embedded") {
       within = member.embedded;
+      if (rest.length === 0) return { source, columns: writableColumns(within), embedded: within };
       continue;
     }
     const { relation } = member;
@@ -110,6 +113,18 @@ function resolveTarget(resolver: Resolver, root: Source, path: PathNode): Target
   return resolver.fail(path, "Only a column or a relation can be assigned. Name one of its properties.");
 }
 
+/** The columns of an embedded object that a TO both reads and may write. */
+export function writableColumns(embedded: Embedded): Column[] {
+  return embedded.columnsFromTree.filter((column) => column.isSelect && !column.isVirtual && isOrdinary(column));
+}
+
+/** Whether a column is the user's to change, and not a key, a constant, or kept by the database. */
+export function isOrdinary(column: Column): boolean {
+  const { isPrimary, isGenerated, isVersion, isCreateDate, isUpdateDate, isDeleteDate, isDiscriminator } = column;
+  const isKept = isGenerated || isVersion || isCreateDate || isUpdateDate || isDeleteDate || isDiscriminator;
+  return column.isUpdate && !isPrimary && !isKept && !column.isVirtualProperty && !column.asExpression;
+}
+
 function checkWritable(resolver: Resolver, path: PathNode, column: Column): void {
   const name = `${column.entityMetadata.name}.${column.propertyPath}`;
   if (column.entityMetadata.tableType === "view" || column.isVirtualProperty || column.asExpression) {
@@ -123,8 +138,20 @@ function checkWritable(resolver: Resolver, path: PathNode, column: Column): void
     );
 }
 
-function resolveValue(resolver: Resolver, node: ExpressionNode, column: Column, { relation, columns }: Target): Expr {
+function resolveValue(
+  resolver: Resolver,
+  node: ExpressionNode,
+  column: Column,
+  { relation, embedded, columns }: Target,
+): Expr {
   const type = typeOfColumn(column);
+  if (embedded) {
+    if (node.kind !== "parameter")
+      resolver.fail(node, "An embedded object takes a parameter. Or assign each of its properties.");
+    // Each column has a parameter of its own, named by its path in the object.
+    const name = node.name + column.propertyPath.slice(embedded.propertyPath.length);
+    return resolver.parameter({ ...node, name }, type, { use: "assigned" });
+  }
   if (node.kind === "parameter") {
     const entityKey = relation && { column: column.referencedColumn!, alone: columns.length === 1 };
     return resolver.parameter(node, type, { use: "assigned", entityKey });

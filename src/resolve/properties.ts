@@ -32,7 +32,7 @@ function isGetterAt(place: Place, name: string): boolean {
   return place.place === "entity" && isGetter(place.entity, undefined, name);
 }
 
-function isGetter(entity: Entity, within: Embedded | undefined, name: string): boolean {
+export function isGetter(entity: Entity, within: Embedded | undefined, name: string): boolean {
   const holder: unknown = within ? within.type : entity.target;
   if (typeof holder !== "function" || membersOf(entity, within).has(name) || name === "__proto__") return false;
   return findDescriptor(holder.prototype as object, name)?.get !== undefined;
@@ -57,7 +57,7 @@ function stepsFrom(entity: Entity, within: Embedded | undefined): [string, Entit
 }
 
 /** The paths that a flattened name can stand for. A property of exactly that name wins. */
-function readingsOf(name: string, entity: Entity, within: Embedded | undefined): string[] {
+export function readingsOf(name: string, entity: Entity, within: Embedded | undefined): string[] {
   if (membersOf(entity, within).has(name) || isGetter(entity, within, name)) return [name];
   return stepsFrom(entity, within).flatMap(([step, nextEntity, nextWithin]) => {
     const rest = name.slice(step.length);
@@ -70,7 +70,7 @@ function readingsOf(name: string, entity: Entity, within: Embedded | undefined):
   });
 }
 
-function flattenedNames(entity: Entity, within: Embedded | undefined, depth: number): string[] {
+export function flattenedNames(entity: Entity, within: Embedded | undefined, depth: number): string[] {
   const nested = depth === 0 ? [] : stepsFrom(entity, within);
   return [
     ...membersOf(entity, within).keys(),

@@ -75,6 +75,13 @@ export function expressionsOfField(field: Field): readonly Expr[] {
 
 export function resolveRead(source: ClassSource, resolution: Resolution): ReadModel {
   const faults = new Faults();
+  const model = resolveSoundFields(source, resolution, faults);
+  faults.throwIfAny();
+  return model!;
+}
+
+/** The model of the fields that have no fault. Undefined where the read fragment has one. */
+export function resolveSoundFields(source: ClassSource, resolution: Resolution, faults: Faults): ReadModel | undefined {
   faults.attempt(() => source.checkOutline());
   const fragment = source.fragment("read");
   const node = fragment && faults.attempt(() => parseSelect(fragment));
@@ -87,10 +94,10 @@ export function resolveRead(source: ClassSource, resolution: Resolution): ReadMo
   const fields = usable
     ? source.fields.flatMap((declaration) => faults.attempt(() => bindField(usable, declaration)) ?? [])
     : [];
-  faults.throwIfAny();
-  const { query } = context!;
+  if (!context) return undefined;
+  const { query } = context;
   query.select = withoutRepeats([...query.select, ...fields.flatMap(expressionsOfField)]);
-  return { ...context!, fields };
+  return { ...context, fields };
 }
 
 /** The aliases of the read fragment alone, with no clause and no field. */

@@ -8,7 +8,7 @@ import type { Entity } from "./entity-model";
 import { idFragmentOf, resolveId } from "./id";
 import { parametersOf } from "./inspect";
 import { restrictToParent } from "./nested";
-import { resolveFromClause, resolveRead, type ReadModel } from "./read-model";
+import { resolveFromClause, resolveRead, resolveSoundFields, type ReadModel } from "./read-model";
 import { Resolution } from "./resolution";
 import { resolveWrite, type WriteModel } from "./write-model";
 
@@ -23,7 +23,7 @@ export function findFaults(
   for (const cls of reached) {
     const source = faults.attempt(() => new ClassSource(cls));
     if (!source) continue;
-    const read = faults.attempt(() => resolveRead(source, new Resolution(entities)));
+    const read = faults.attempt(() => resolveSoundFields(source, new Resolution(entities), faults));
     for (const field of read?.fields ?? []) {
       if (field.kind !== "ref") continue;
       const { ref } = field;
@@ -66,7 +66,7 @@ function checkMisspeltFields(model: WriteModel, write: Fragment, faults: Faults)
     if (value.op !== "parameter") continue;
     const { name } = value.parameter;
     const field = model.fieldReading(source, column);
-    const isField = model.read.fields.some((candidate) => candidate.name === name);
+    const isField = model.read.source.fields.some((candidate) => candidate.name === name.split(".")[0]);
     if (
       isField ||
       !field ||

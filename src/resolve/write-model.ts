@@ -43,7 +43,10 @@ export function resolveWrite(
   const update = parseUpdate(fragment);
   const scope = new Scope(resolution);
   const fieldParameter = (name: string): Partial<Parameter> | undefined => {
-    const field = read.fields.find((candidate) => candidate.name === name);
+    const field = read.fields.find((candidate) => candidate.name === name.split(".")[0]);
+    if (field?.options.transformer && field.name !== name) {
+      source.fail("A field with a transformer cannot be assigned to an embedded object.", field.declaration);
+    }
     const error = (message: string): Error =>
       new TOValueError(`${source.name} cannot be written:`, [{ path: name, message }]);
     return field && { transformer: writingTransformer(field.options), error };

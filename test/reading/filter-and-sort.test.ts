@@ -20,8 +20,7 @@ function nested(depth: number) {
 
 describeEachDatabase("request input", sampleModel, (db) => {
   const cards = () => db.toMan.createQuery(CardTO).sort("id");
-  const ids = async (query: { getResults(): Promise<{ id: number }[]> }) =>
-    (await query.getResults()).map((to) => to.id);
+  const ids = async (query: { getResults(): Promise<any[]> }) => (await query.getResults()).map((to) => to.id);
 
   // prettier-ignore
   it.each<[unknown, number[]]>([

@@ -30,7 +30,7 @@ describeEachDatabase("a write fragment", sampleModel, (db) => {
     return rows.map((row) => row.value);
   };
   const photo = (id: number): Promise<any> =>
-    db.ds.manager.findOne("Photo", { where: { id }, relations: { album: true }, withDeleted: true });
+    db.ds.manager.findOne<any>("Photo", { where: { id }, relations: { album: true }, withDeleted: true });
 
   it("points a foreign key elsewhere, by key or by entity, and clears it", async () => {
     await update("update Photo p set p.album.id = :album", { id: 1, album: "2" });
@@ -54,6 +54,20 @@ describeEachDatabase("a write fragment", sampleModel, (db) => {
     await update("update Person p set p.address.position.latitude = :at", { id: 3, at: 1.5 }, undefined, "Person p");
     expect(await values("select p.wall.colour from Print p where p.id = 4")).toEqual(["grey"]);
     expect(await values("select p.address.position.latitude from Person p where p.id = 3")).toEqual([1.5]);
+  });
+
+  it("assigns an embedded object, and leaves its undefined properties alone", async () => {
+    const move = (address: unknown) =>
+      update("update Person p set p.address = :address", { id: 1, address }, undefined, "Person p");
+    const address = async () => (await values("select p.address from Person p where p.id = 1"))[0];
+    await move({ position: { latitude: 1 } });
+    expect(await address()).toEqual({ city: "Prague", position: { latitude: 1, longitude: 14.43 } });
+    await move({ city: "Brno", position: null });
+    expect(await address()).toEqual({ city: "Brno", position: { latitude: null, longitude: null } });
+    expect((await errorOf(TOValueError, () => move({ position: { latitude: "north" } }))).issues[0]!.path).toBe(
+      "address.position.latitude",
+    );
+    await errorOf(TOValueError, () => move("Brno"));
   });
 
   it("updates related rows, as the paths stood before the write", async () => {

@@ -84,9 +84,9 @@ function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
     link.prepared && bound.reusable && !isInTransaction(link) && !holdsDate(values)
       ? getOrCreate(preparedByClient, client, createPrepared)
       : undefined;
-  if (prepared && prepared.dropped.length > 0) return prepared.deallocate(client).then(() => execute(link, bound));
   const known = prepared?.names.get(sql);
   const name = known ?? prepared?.names.set(sql, PREFIX + namesGiven++);
+  if (prepared && prepared.dropped.length > 0) return prepared.deallocate(client).then(() => execute(link, bound));
   return new Promise((resolve, reject) => {
     // The driver copies the first argument's properties slowly, so it gets as few as can be.
     client.query({ name, text: sql, rowMode: "array" }, values, (error, result) => {

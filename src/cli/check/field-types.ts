@@ -1,0 +1,138 @@
+import type TS from "typescript";
+import type { Field, ReadModel } from "../../resolve/read-model";
+import type { Finding } from "../outcome";
+import { instanceType, positionOfNode } from "../project/declarations";
+import type { Project } from "../project/project";
+import { givenFor, shapeOfValue, typeText, type Given, type Shape } from "../shapes";
+
+/** A finding for each field whose declared type cannot hold what the query gives it. */
+export function checkFieldTypes(project: Project, model: ReadModel): Finding[] {
+  const instance = instanceType(project.modules, model.source.cls);
+  if (!instance) return [];
+  const { checker, ts } = project.modules.compiler;
+  return model.fields.flatMap((field): Finding[] => {
+    const symbol = instance.getProperty(field.name);
+    const setter = symbol?.declarations?.find(ts.isSetAccessor);
+    const node = setter ?? symbol?.valueDeclaration;
+    if (!symbol || !node) return [];
+    const declared = setter?.parameters[0]
+      ? checker.getTypeAtLocation(setter.parameters[0])
+      : checker.getTypeOfSymbol(symbol);
+    const problem = mismatchOf(
+      project,
+      field,
+      withOptions(project, field, givenFor(project, model, field), node),
+      declared,
+    );
+    if (!problem) return [];
+    const message = `${model.source.name}.${field.name}: It is declared as ${checker.typeToString(declared)}, but ${problem}`;
+    return [{ ...positionOfNode(ts.getNameOfDeclaration(node) ?? node), severity: "error", message }];
+  });
+}
+
+function mismatchOf(project: Project, field: Field, given: Given, declared: TS.Type): string | undefined {
+  const { checker } = project.modules.compiler;
+  const named = (shape: Shape): string | undefined => {
+    const own = shape.is === "unknown" ? shape.declared?.type.getNonNullableType() : undefined;
+    return (shape.is === "types" ? shape.types : own && [own])?.map((type) => checker.typeToString(type)).join(" | ");
+  };
+  const text = typeText(given, named);
+  if (!holds(project, declared, given.shape))
+    return `the ${field.options.transformer ? "transformer" : "query"} gives ${text}. Declare it so.`;
+  if (given.nullable && !checker.isTypeAssignableTo(checker.getNullType(), declared)) {
+    return `the query can give null. Add "| null" to its type${field.kind === "ref" ? "" : ", or give it a default"}.`;
+  }
+  const fallback = shapeOfValue(field.options.default);
+  const isLiteral = fallback.is === "string" || fallback.is === "number";
+  const fallbackShape: Shape = isLiteral
+    ? { is: "members", members: [field.options.default as string | number] }
+    : fallback;
+  return holds(project, declared, fallbackShape)
+    ? undefined
+    : `its default is ${typeText({ shape: fallbackShape, nullable: false }, named)}.`;
+}
+
+/** After a transformer the value is whatever its `from` returns, where the compiler can tell. */
+function withOptions(project: Project, { options }: Field, given: Given, node: TS.Declaration): Given {
+  const nullable = given.nullable && (options.default === undefined || options.default === null);
+  if (!options.transformer) return { shape: given.shape, nullable };
+  const { checker, ts } = project.modules.compiler;
+  const typeOf = (holder: TS.Type | undefined, name: string): TS.Type | undefined => {
+    const property = holder?.getProperty(name);
+    return property && checker.getTypeOfSymbol(property);
+  };
+  const decorators = (ts.canHaveDecorators(node) && ts.getDecorators(node)) || [];
+  const [signature] = decorators
+    .flatMap(({ expression }) => (ts.isCallExpression(expression) ? [...expression.arguments] : []))
+    .flatMap(
+      (argument) =>
+        typeOf(typeOf(checker.getTypeAtLocation(argument), "transformer"), "from")?.getCallSignatures() ?? [],
+    );
+  const result = signature?.getReturnType();
+  const parts = result?.isUnion() ? result.types : result ? [result] : [];
+  // A converter's result is its own type, or the null that it was given.
+  const passesNull =
+    parts.some(({ flags }) => flags & ts.TypeFlags.Instantiable) || parts.includes(checker.getNullType());
+  const concrete = parts.filter(
+    ({ flags }) =>
+      !(flags & (ts.TypeFlags.Instantiable | ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Unknown)),
+  );
+  return { shape: { is: "types", types: concrete }, nullable: nullable && passesNull };
+}
+
+function holds(project: Project, declared: TS.Type, shape: Shape): boolean {
+  const { checker, ts } = project.modules.compiler;
+  if (declared.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) return true;
+  const parts = declared.isUnion() ? declared.types : [declared];
+  const takes = (type: TS.Type | undefined): boolean => !type || checker.isTypeAssignableTo(type, declared);
+  const own = shape.declared?.type.getNonNullableType();
+  // An entity may narrow a column's type, as with a union or a brand, and a TO may follow it.
+  const takesPrimitive = (type: TS.Type): boolean =>
+    takes(type) || (!!own && checker.isTypeAssignableTo(own, type) && takes(own));
+  const isInstanceOf = (name: string): boolean =>
+    parts.some((part) => [part, ...(part.getBaseTypes() ?? [])].some((type) => type.getSymbol()?.name === name));
+
+  switch (shape.is) {
+    case "string":
+      return takesPrimitive(checker.getStringType());
+    case "number":
+    case "wide":
+      return takesPrimitive(checker.getNumberType());
+    case "boolean":
+      return takes(checker.getBooleanType());
+    case "bigint":
+      return takes(checker.getBigIntType());
+    case "Date":
+      return isInstanceOf("Date");
+    case "Buffer":
+      return isInstanceOf("Buffer") || isInstanceOf("Uint8Array");
+    case "members":
+      return shape.members.every(
+        (member) =>
+          parts.some((part) => part.isLiteral() && part.value === member) ||
+          takes(
+            typeof member === "string" ? checker.getStringLiteralType(member) : checker.getNumberLiteralType(member),
+          ),
+      );
+    case "array":
+      return (
+        (!!own && checker.isArrayLikeType(own) && takes(own)) ||
+        parts.some(
+          (part) =>
+            checker.isArrayLikeType(part) &&
+            holds(project, part.getNumberIndexType() ?? checker.getAnyType(), shape.of),
+        )
+      );
+    case "to":
+      return takes(instanceType(project.modules, shape.cls));
+    case "types":
+      return shape.types.every(takes);
+    case "object":
+    case "unknown":
+      return (
+        takes(own) &&
+        (shape.is === "unknown" ||
+          parts.some(({ flags }) => flags & (ts.TypeFlags.StructuredType | ts.TypeFlags.NonPrimitive)))
+      );
+  }
+}

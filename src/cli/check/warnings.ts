@@ -1,0 +1,101 @@
+import { declarationOf } from "../../declaration/registry";
+import type { TOClass } from "../../declaration/types";
+import { Faults, type Fault } from "../../errors/faults";
+import { pointAt, wholeOf, type Fragment, type Span } from "../../language/fragment";
+import { tokenize } from "../../language/lexer";
+import { parseSelect } from "../../language/parser";
+import { resolveId } from "../../resolve/id";
+import type { ReadModel } from "../../resolve/read-model";
+import { yieldsAtMostOneRow } from "../../resolve/uniqueness";
+import { classNode } from "../project/declarations";
+import type { Project } from "../project/project";
+
+/** What is legal in a class, but probably not meant. */
+export function warningsOf(project: Project, model: ReadModel): Fault[] {
+  return [...unfilledFields(project, model), ...unreadElements(project, model), ...looseId(model)];
+}
+
+function at(fragment: Fragment, span: Span, message: string): Fault {
+  return {
+    message: pointAt(fragment, span, message),
+    site: { ...fragment.site!, text: fragment.text, offset: span.start },
+  };
+}
+
+function unfilledFields(project: Project, { source }: ReadModel): Fault[] {
+  const { fields } = source;
+  const faults: Fault[] = [];
+  for (
+    let owner: unknown = source.cls;
+    typeof owner === "function" && owner.prototype;
+    owner = Object.getPrototypeOf(owner)
+  ) {
+    for (const field of emptyFields(project, owner as TOClass).filter(
+      (name) => !fields.some((bound) => bound.name === name),
+    )) {
+      const message = `${source.name}.${field}: Nothing fills this field. Bind it with @Index, @Prop, @Expr or @Ref, or make it optional.`;
+      faults.push({ message, site: { owner, field } });
+    }
+  }
+  return faults;
+}
+
+/** The fields that a class declares with no value. */
+function emptyFields({ modules }: Project, cls: TOClass): string[] {
+  const node = classNode(modules, cls);
+  if (!node) {
+    const emptyIn = (owner: unknown): string[] => {
+      try {
+        return Object.entries(new (owner as TOClass)()).flatMap(([name, value]) => (value === undefined ? [name] : []));
+      } catch {
+        return [];
+      }
+    };
+    const inherited = emptyIn(Object.getPrototypeOf(cls));
+    return emptyIn(cls).filter((name) => !inherited.includes(name));
+  }
+  const { ts } = modules.compiler;
+  const exempt = ts.ModifierFlags.Static | ts.ModifierFlags.NonPublicAccessibilityModifier | ts.ModifierFlags.Abstract;
+  return node.members.flatMap((member) => {
+    if (
+      !ts.isPropertyDeclaration(member) ||
+      !ts.isIdentifier(member.name) ||
+      member.initializer ||
+      member.questionToken
+    )
+      return [];
+    const { text } = member.name;
+    const isAssigned = new RegExp(`\\bthis\\.${text.replaceAll("$", "\\$")}\\s*(\\?\\?)?=(?!=)`).test(node.getText());
+    return isAssigned || ts.getCombinedModifierFlags(member) & exempt ? [] : [text];
+  });
+}
+
+function unreadElements({ modules }: Project, { source, items }: ReadModel): Fault[] {
+  const read = source.fragment("read")!;
+  const { owner } = read.site!;
+  // A base class may select what only a subclass reads. The warning is its own, and not repeated for each of them.
+  const sharing = [source.cls, ...modules.origins.keys()]
+    .map(declarationOf)
+    .filter(({ fragments }) => fragments.read?.owner === owner);
+  const bindings = sharing.flatMap(({ fields }) => fields.flatMap((field) => field.bindings));
+  const words = tokenize(read).filter((token, i, all) => token.kind === "word" && all[i - 1]?.value !== ".");
+  return parseSelect(read).items.flatMap(({ expression, alias }, i) => {
+    const isBound = bindings.some((binding) => binding.kind === "index" && binding.index === i);
+    const isNamed = alias && words.filter(({ value }) => value === alias.text).length > 1;
+    const isSubject = items[i]!.place.place === "entity" && bindings.some(({ kind }) => kind !== "index");
+    const label = `${(owner as TOClass).name}.read`;
+    return isBound || isNamed || isSubject
+      ? []
+      : [at({ ...read, label }, expression, `No field reads this element. Bind one with @Index(${i}), or remove it.`)];
+  });
+}
+
+function looseId(model: ReadModel): Fault[] {
+  const condition = new Faults().attempt(() => resolveId(model, { inFieldTerms: true }));
+  if (!condition) return [];
+  const id = model.source.fragment("id")!;
+  const query = { ...model.query, where: [...model.query.where, condition] };
+  const message =
+    "This may match several rows. Compare a whole primary key or unique key with =, and join no collection without grouping.";
+  return yieldsAtMostOneRow(query) ? [] : [at(id, wholeOf(id), message)];
+}

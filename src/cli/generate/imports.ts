@@ -1,0 +1,216 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import type TS from "typescript";
+import { suggest } from "../../errors/suggest";
+import { shown } from "../outcome";
+import { classNode, type DeclaredProperty } from "../project/declarations";
+import type { Project } from "../project/project";
+import type { DtoModel } from "./template-types";
+
+/** A type names something that the generated file cannot see. */
+export class UnknownType extends Error {}
+
+/** dtonator's files have Java's names. */
+const JAVA_TYPES = new Map(
+  Object.entries({
+    String: "string",
+    Boolean: "boolean",
+    Integer: "number",
+    Long: "number",
+    Double: "number",
+    List: "Array",
+    ArrayList: "Array",
+  }),
+);
+
+/** The type imports of one generated file. */
+export class Imports {
+  readonly list: DtoModel["imports"][number][] = [];
+
+  constructor(
+    private readonly project: Project,
+    private readonly directory: string,
+    private readonly ownName: string,
+    private readonly dtoNames: readonly string[],
+  ) {}
+
+  specifierOf(file: string): string {
+    const path = relative(this.directory, file)
+      .replaceAll("\\", "/")
+      .replace(/(\.d)?\.([cm]?)tsx?$/, (_, __, format: string) =>
+        format || isModulePackage(this.directory) ? `.${format}js` : "",
+      );
+    return path.startsWith("../") ? path : `./${path}`;
+  }
+
+  dto(name: string): string {
+    return name === this.ownName ? name : this.add(name, this.specifierOf(join(this.directory, `${name}.ts`)), name);
+  }
+
+  /** An entity's own type for a property, without null. Undefined where it cannot be named from outside. */
+  declared({ node, entity, path }: DeclaredProperty): string | undefined {
+    const { ts } = this.project.modules.compiler;
+    const parts =
+      node &&
+      (ts.isUnionTypeNode(node) ? node.types : [node]).filter((part) => !/^(null|undefined)$/.test(part.getText()));
+    const written = this.tentatively(() =>
+      parts?.map((part) => this.rewritten(part, (name) => this.reference(name))).join(" | "),
+    );
+    const indexed = (): string | undefined => {
+      const name = classNode(this.project.modules, entity.target)?.name;
+      return (
+        name && path.reduce((holder, step) => `NonNullable<${holder}[${JSON.stringify(step)}]>`, this.reference(name))
+      );
+    };
+    return written ?? this.tentatively(indexed);
+  }
+
+  /** A type as toman.yaml writes it. Each name in it is a DTO, a global, or an export of one of the project's files. */
+  written(text: string): string {
+    if (/^(string|number|boolean|bigint|unknown|Date)(\[\])*( \| null)?$/.test(text)) return text;
+    const { ts } = this.project.modules.compiler;
+    const file = ts.createSourceFile("type.ts", `type T = ${text};`, ts.ScriptTarget.Latest, true);
+    const [alias, ...more] = file.statements;
+    const { diagnostics } = ts.transpileModule(file.text, { reportDiagnostics: true });
+    if (!alias || !ts.isTypeAliasDeclaration(alias) || more.length > 0 || diagnostics?.length)
+      throw new UnknownType(`"${text}" is not a type. Is a comma missing?`);
+    return this.rewritten(alias.type, ({ text: name }) =>
+      this.dtoNames.includes(name) ? this.dto(name) : (JAVA_TYPES.get(name) ?? this.exported(name)),
+    );
+  }
+
+  private rewritten(type: TS.TypeNode, rename: (name: TS.Identifier) => string): string {
+    const { ts } = this.project.modules.compiler;
+    const leftmost = (name: TS.EntityName): TS.Identifier => (ts.isIdentifier(name) ? name : leftmost(name.left));
+    const { text } = type.getSourceFile();
+    let [result, from] = ["", type.getStart()];
+    const visit = (node: TS.Node): void => {
+      if (ts.isImportTypeNode(node))
+        throw new UnknownType("import() is not supported in a type. Name an exported type.");
+      const named = ts.isTypeReferenceNode(node) ? node.typeName : ts.isTypeQueryNode(node) ? node.exprName : undefined;
+      if (named) {
+        const name = leftmost(named);
+        result += text.slice(from, name.getStart()) + rename(name);
+        from = name.end;
+      }
+      ts.forEachChild(node, visit);
+    };
+    visit(type);
+    const whole = result + text.slice(from, type.end);
+    // Written over several lines it may hold comments, and members with no semicolons.
+    if (whole.includes("\n")) throw new UnknownType("A type must be on one line.");
+    return whole;
+  }
+
+  /** Imports what a name in one of the project's files stands for. */
+  private reference(name: TS.Identifier): string {
+    const { ts, checker, program } = this.project.modules.compiler;
+    const symbol = checker.getSymbolAtLocation(name);
+    const declaration = symbol?.declarations?.[0];
+    if (!declaration) throw new UnknownType(name.text);
+    const file = declaration.getSourceFile();
+    const statement = ts.findAncestor(declaration, ts.isImportDeclaration);
+    if (statement) {
+      const specifier = (statement.moduleSpecifier as TS.StringLiteral).text;
+      const target =
+        this.project.modules.compiler.resolveImport(specifier, file.fileName) ??
+        resolve(dirname(file.fileName), specifier);
+      const imported = ts.isImportSpecifier(declaration)
+        ? (declaration.propertyName ?? declaration.name).text
+        : ts.isNamespaceImport(declaration)
+          ? "*"
+          : "default";
+      return this.add(imported, specifier.startsWith(".") ? this.specifierOf(target) : specifier, name.text);
+    }
+    const module = checker.getSymbolAtLocation(file);
+    if (
+      !module ||
+      program.isSourceFileFromExternalLibrary(file) ||
+      ts.findAncestor(declaration, (node) => (node.flags & ts.NodeFlags.GlobalAugmentation) !== 0)
+    )
+      return name.text;
+    const target = (one: TS.Symbol): TS.Symbol =>
+      one.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(one) : one;
+    const exported = checker.getExportsOfModule(module).find((one) => target(one).declarations?.includes(declaration));
+    if (!exported) throw new UnknownType(name.text);
+    return this.add(exported.name, this.specifierOf(file.fileName), name.text);
+  }
+
+  private exported(name: string): string {
+    const { ts, checker, program } = this.project.modules.compiler;
+    const own = program
+      .getSourceFiles()
+      .filter(
+        (file) =>
+          !program.isSourceFileDefaultLibrary(file) &&
+          !program.isSourceFileFromExternalLibrary(file) &&
+          !file.fileName.includes("/node_modules/"),
+      );
+    const typesOf = (file: TS.SourceFile): string[] => {
+      const module = checker.getSymbolAtLocation(file);
+      return module
+        ? checker
+            .getExportsOfModule(module)
+            .flatMap((one) =>
+              one.flags & ts.SymbolFlags.Type && one.declarations?.[0]?.getSourceFile() === file ? [one.name] : [],
+            )
+        : [];
+    };
+    const files = own.filter((file) => typesOf(file).includes(name));
+    if (files.length > 1)
+      throw new UnknownType(
+        `"${name}" is exported by ${files
+          .map(({ fileName }) => shown(fileName))
+          .sort()
+          .join(" and by ")}. Rename one.`,
+      );
+    if (files[0]) return this.add(name, this.specifierOf(files[0].fileName), name);
+    const [anyLibrary] = program.getSourceFiles().filter((file) => program.isSourceFileDefaultLibrary(file));
+    if (
+      checker
+        .getSymbolsInScope(anyLibrary!, ts.SymbolFlags.Type | ts.SymbolFlags.Namespace)
+        .some((symbol) => symbol.name === name)
+    )
+      return name;
+    const mend = suggest(name, ["string", "number", "boolean", "Date", ...this.dtoNames, ...own.flatMap(typesOf)]);
+    throw new UnknownType(
+      `No file of the project exports a type "${name}".${mend.startsWith(" Did") ? mend : " Is a comma missing?"}`,
+    );
+  }
+
+  private add(name: string, from: string, wanted: string): string {
+    const known = this.list.find((one) => one.name === name && one.from === from);
+    if (known) return known.as;
+    const isDto = this.dtoNames.includes(name) && from === this.specifierOf(join(this.directory, `${name}.ts`));
+    const taken = [
+      "TO",
+      "Prop",
+      "Ref",
+      this.ownName,
+      ...(isDto ? [] : this.dtoNames),
+      ...this.list.map((one) => one.as),
+    ];
+    let as = wanted;
+    for (let n = 2; taken.includes(as); n++) as = `${wanted}${n}`;
+    this.list.push({ name, as, from });
+    return as;
+  }
+
+  private tentatively(attempt: () => string | undefined): string | undefined {
+    const { length } = this.list;
+    try {
+      return attempt();
+    } catch (error) {
+      if (!(error instanceof UnknownType)) throw error;
+      this.list.length = length;
+      return undefined;
+    }
+  }
+}
+
+/** The imports of an ES module need their endings. */
+export function isModulePackage(directory: string): boolean {
+  const manifest = join(directory, "package.json");
+  if (existsSync(manifest)) return (JSON.parse(readFileSync(manifest, "utf8")) as { type?: string }).type === "module";
+  return dirname(directory) !== directory && isModulePackage(dirname(directory));
+}

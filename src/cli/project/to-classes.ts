@@ -1,0 +1,71 @@
+import { declarationOf } from "../../declaration/registry";
+import type { TOClass } from "../../declaration/types";
+import { messageOf } from "../../errors/describe";
+import type { Fault } from "../../errors/faults";
+import { findFaults } from "../../resolve/validate";
+import { Misuse, type Finding } from "../outcome";
+import { classNode, positionOfSite } from "./declarations";
+import { sourceFiles, type Project } from "./project";
+
+export function filesOf(patterns: readonly string[]): string[] {
+  const files = patterns.flatMap((pattern) => {
+    const matched = sourceFiles(pattern);
+    if (matched.length === 0) throw new Misuse(`No source file matches ${pattern}.`);
+    return matched;
+  });
+  return [...new Set(files)];
+}
+
+/** The TO classes that the files declare, and a finding for each file that cannot be run. */
+export async function loadClasses(
+  { modules }: Project,
+  files: readonly string[],
+): Promise<{ classes: TOClass[]; failures: Finding[] }> {
+  const failures: Finding[] = [];
+  const exported: unknown[] = [];
+  for (const file of files) {
+    try {
+      exported.push(...Object.values(await modules.load(file)));
+    } catch (error) {
+      if (error instanceof Misuse) throw error;
+      failures.push({
+        file,
+        line: 1,
+        column: 1,
+        severity: "error",
+        message: `This file cannot be loaded: ${messageOf(error)}`,
+      });
+    }
+  }
+  const all = [...modules.origins.keys()];
+  const isTO = (cls: object): boolean => {
+    const { fragments, fields } = declarationOf(cls);
+    if (fields.length > 0 && fragments.read) return true;
+    // A class that holds only fields or only fragments for its subclasses is checked through them.
+    const isAbstract = classNode(modules, cls)?.modifiers?.some((modifier) => modifier.getText() === "abstract");
+    const isBase = isAbstract || all.some((other) => Object.prototype.isPrototypeOf.call(cls, other));
+    return !isBase && (fields.length > 0 || Object.keys(fragments).length > 0);
+  };
+  const classes = all.filter(
+    (cls) => (files.includes(modules.origins.get(cls)!.file) || exported.includes(cls)) && isTO(cls),
+  );
+  return { classes: classes as TOClass[], failures };
+}
+
+/** `cls` is blamed where the fault's own place is unknown. */
+export function findingOf(
+  { modules }: Project,
+  cls: TOClass,
+  { message, site }: Fault,
+  severity: Finding["severity"] = "error",
+): Finding {
+  return {
+    ...((site && positionOfSite(modules, site)) ?? positionOfSite(modules, { owner: cls })!),
+    severity,
+    message,
+  };
+}
+
+export function faultsOf(project: Project, cls: TOClass): Finding[] {
+  return findFaults(project.entities, [cls], "all").list.map((fault) => findingOf(project, cls, fault));
+}

@@ -1,0 +1,93 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { messageOf } from "../errors/describe";
+import { suggest } from "../errors/suggest";
+import { Misuse } from "./outcome";
+
+const HELP = `Usage:
+  toman check    -d <data source> [--strict] <files or globs>
+  toman sql      -d <data source> <file> [Class]
+  toman generate -d <data source> [--check] <toman.yaml>
+  toman generate -d <data source> --entity <Entity> [--name <Class>] [--out <folder>]
+
+Commands:
+  check      Reports the faults of TO classes, and compares their fields' types with their queries
+  sql        Prints the SQL of find, list, each ref and update
+  generate   Writes TO classes from a YAML file, or one class from an entity
+
+Options:
+  -d, --dataSource <file>   A TypeScript or JavaScript module that exports a DataSource. It is never connected
+  -p, --project <file>      The tsconfig to use. Default: the one nearest to the data source
+      --strict              Makes warnings findings
+      --check               Writes nothing, and fails if the files are out of date
+      --entity <Entity>     The entity to write a class for
+      --name <Class>        That class's name. Default: the entity's, with TO after it
+      --out <folder>        That class's folder. Default: the current one
+  -h, --help
+  -v, --version
+
+Exit status: 0 when all is well, 1 on findings, 2 on misuse.`;
+
+const OPTIONS = {
+  dataSource: { type: "string", short: "d" },
+  project: { type: "string", short: "p" },
+  strict: { type: "boolean" },
+  check: { type: "boolean" },
+  entity: { type: "string" },
+  name: { type: "string" },
+  out: { type: "string" },
+  help: { type: "boolean", short: "h" },
+  version: { type: "boolean", short: "v" },
+} as const;
+
+const OWN_OPTIONS = new Map([
+  ["check", ["strict"]],
+  ["sql", []],
+  ["generate", ["check", "entity", "name", "out"]],
+]);
+
+function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    const unknown = /^Unknown option '(-+)(.*?)'/.exec(messageOf(error));
+    const names = Object.keys(OPTIONS).map((name) => `--${name}`);
+    throw new Misuse(
+      unknown ? `Unknown option ${unknown[1]}${unknown[2]}.${suggest(`--${unknown[2]}`, names)}` : messageOf(error),
+    );
+  }
+}
+
+async function dispatch(args: string[]): Promise<number> {
+  const { values, positionals } = parse(args);
+  if (values.help || values.version) {
+    const manifest = (): { version: string } =>
+      JSON.parse(readFileSync(join(__dirname, "..", "..", "package.json"), "utf8")) as { version: string };
+    console.log(values.help ? HELP : manifest().version);
+    return 0;
+  }
+  const [command, ...operands] = positionals;
+  if (command === undefined) throw new Misuse(`A command is missing.\n\n${HELP}`);
+  const own = OWN_OPTIONS.get(command);
+  if (!own) throw new Misuse(`Unknown command "${command}".${suggest(command, OWN_OPTIONS.keys())}`);
+  const stray = Object.keys(values).find((option) => !["dataSource", "project", ...own].includes(option));
+  if (stray) throw new Misuse(`${command} does not take --${stray}.`);
+  if (!values.dataSource) throw new Misuse(`${command} needs -d <file>: the module that exports your DataSource.`);
+
+  // Loaded late, so that --help works where TypeORM is not installed.
+  const setting = { dataSource: values.dataSource, project: values.project };
+  if (command === "check") return (await import("./check/check.js")).check(setting, operands, values.strict ?? false);
+  if (command === "sql") return (await import("./sql.js")).printSql(setting, operands);
+  return (await import("./generate/generate.js")).generate(setting, operands, values);
+}
+
+/** Gives the exit status. */
+export async function run(args: string[]): Promise<number> {
+  try {
+    return await dispatch(args);
+  } catch (error) {
+    console.error(error instanceof Misuse ? `toman: ${error.message}` : error);
+    return 2;
+  }
+}
