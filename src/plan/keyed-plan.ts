@@ -1,5 +1,5 @@
 import { TOQueryError } from "../errors/errors";
-import { call, strict } from "../resolve/build";
+import { call, FALSE, strict } from "../resolve/build";
 import type { ClassSource } from "../resolve/class-source";
 import { addGroupKeys } from "../resolve/grouping";
 import { resolveId } from "../resolve/id";
@@ -35,6 +35,8 @@ export interface KeyedPlan extends Planned {
   readonly byInteger: boolean;
   /** The position of what ties a row to its key: that integer, or the key's number from 1. */
   readonly link: number;
+  /** For a class that aggregates with no `group by`: the row that `findTO` gives for a key with no rows. */
+  readonly overNoRows: Statement | undefined;
 }
 
 export function compileFindMany(
@@ -66,7 +68,9 @@ export function compileRef(planning: Planning, ref: Ref, options: ResolveOptions
   const identity = usesKeys(model, added, keys) ? undefined : identityUnder(model, lasting, added);
   if (ref.many) breakTies(query);
   else query.orderBy = [];
-  const plan = compileKeyed(planning, model, keys, identity, ref.limit);
+  const compiled = compileKeyed(planning, model, keys, identity, ref.limit);
+  // An empty collection is empty, whatever its class would compute from no rows.
+  const plan = ref.many ? { ...compiled, overNoRows: undefined } : compiled;
   const { lossyKey } = ref;
   if (!lossyKey) return plan;
   return {
@@ -98,6 +102,8 @@ function compileKeyed(
       `${source.name}: To load by many keys, the id fragment must compare single values with parameters.`,
     );
   }
+  const isOneRow =
+    isAggregated(query) && query.groupBy.length + query.having.length === 0 && !usesKeys(model, query.where, keys);
   const writer = new SqlWriter(planning);
   const integerLink = matchByList(model, keys);
   const rows = integerLink ? undefined : replaceByRowTable(writer, keys, scope.resolution.alias("keys"));
@@ -113,8 +119,11 @@ function compileKeyed(
     limit === undefined
       ? buildSelect(writer, query, projection.selected, rows).getQuery()
       : limitEach(writer, query, projection, rows, link, limit);
+  const unlinked = projection.selected.map((item, i) => (i === linkPosition ? { ...item, sql: "NULL" } : item));
+  const noRows = isOneRow && buildSelect(writer, { ...query, where: [FALSE], groupBy: [], orderBy: [] }, unlinked);
   return {
     statement: writer.statement(sql, projection.columns),
+    overNoRows: noRows ? writer.statement(noRows.getQuery(), projection.columns) : undefined,
     reader,
     parts: keys.map((parameter) => ({ parameter, encode: compileEncoder(parameter, planning) })),
     byInteger: !rows,

@@ -110,6 +110,10 @@ export class Loader {
       const value = rows[i]![link];
       loaded.get(byInteger ? decodeInteger(value) : tokens[Number(value) - 1])!.push(tos[i]!);
     }
+    const unmatched = plan.overNoRows ? tokens.filter((token) => loaded.get(token)!.length === 0) : [];
+    if (unmatched.length === 0) return;
+    const empty = await this.session.rows(plan.overNoRows!.bind([this.context.params]));
+    for (const token of unmatched) loaded.set(token, this.hydrate(plan.reader, empty));
   }
 
   async loadRefs(): Promise<void> {

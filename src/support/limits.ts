@@ -1,4 +1,4 @@
-/** Bounds on input, far above real use. docs/querying.md lists them. */
+/** Bounds on input, far above real use. docs/querying.md and docs/language.md list them. */
 export const LIMITS = {
   fragmentLength: 100_000,
   nestingDepth: 100,
