@@ -39,8 +39,8 @@ describe.each(availableKinds)("the photo album [%s]", (kind) => {
   it("lists, finds and updates photos, and keeps them for the next run", async () => {
     const ds = await exampleDataSource(kind);
     const [all, seaside, updated] = await tablesOfOneRun(ds);
-    expect(all).toHaveLength(4);
-    expect(seaside).toHaveLength(2);
+    expect(all).toHaveLength(5);
+    expect(seaside).toHaveLength(8);
     expect(updated).toEqual([
       { photoId: 1, photoName: "Harbour", photoDescription: "Boats at dawn!", albumName: "Seaside" },
     ]);

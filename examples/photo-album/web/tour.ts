@@ -5,8 +5,8 @@ import { BasicPhotoAlbumTO } from "./basic-photo-album-to";
 export async function tour(toMan: TOManager, out: Pick<Console, "log" | "table">): Promise<void> {
   toMan.validate(BasicPhotoAlbumTO);
 
-  out.log("\nList every photo");
-  const photos = await toMan.createQuery(BasicPhotoAlbumTO, "order by p.id").getResults();
+  out.log("\nList the first photos");
+  const photos = await toMan.createQuery(BasicPhotoAlbumTO, "order by p.id").limit(5).getResults();
   out.table(photos);
 
   out.log("\nList one album");
