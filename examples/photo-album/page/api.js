@@ -1,0 +1,34 @@
+/** `status` is 0 when the server did not answer. */
+export class ApiError extends Error {
+  constructor({ status, message, issues = [] }) {
+    super(message);
+    this.status = status;
+    this.issues = issues;
+  }
+}
+
+/** Calls the API, asking for the classes and SQL behind the answer. */
+export async function call(method, path, { query = {}, body } = {}) {
+  const response = await fetch(`${path}?${new URLSearchParams({ ...query, explain: "true" })}`, {
+    method,
+    ...(body && { headers: { "content-type": "application/json" }, body: JSON.stringify(body) }),
+  }).catch(() => {
+    throw new ApiError({ status: 0, message: "The server does not answer. Is it still running?" });
+  });
+  const answer = await response.json();
+  if (!response.ok) throw new ApiError({ status: response.status, message: response.statusText, ...answer.error });
+
+  const readable = Object.entries(query).map(([key, value]) => `${key}=${encodeURIComponent(value)}`);
+  return { ...answer, request: `${method} ${path}${readable.length ? "?" : ""}${readable.join("&")}` };
+}
+
+export async function allAlbums() {
+  const albums = [];
+  let after = null;
+  do {
+    const page = await call("GET", "/api/albums", { query: { sort: "name", size: 100, ...(after && { after }) } });
+    albums.push(...page.data);
+    after = page.next;
+  } while (after);
+  return albums;
+}

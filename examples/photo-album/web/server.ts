@@ -1,0 +1,48 @@
+import { fastify, type FastifyInstance, type FastifyReply } from "fastify";
+import type { TOManager } from "toman";
+import type { Trace } from "../business";
+import { addAlbumRoutes } from "./api/albums";
+import { failureOf } from "./api/failures";
+import { addPhotoRoutes } from "./api/photos";
+import { addPageRoutes } from "./page-files";
+import { sources } from "./to/sources";
+
+export interface ServerOptions {
+  toMan: TOManager;
+  trace: Trace;
+  /** Hears the error behind each 500, which the client does not. */
+  report(error: unknown): void;
+}
+
+const HEADERS = {
+  // Trusted Types make the browser refuse `innerHTML`, so text from the database cannot become markup.
+  "content-security-policy": "default-src 'self'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+  "x-content-type-options": "nosniff",
+  "cache-control": "no-store",
+};
+
+/** The whole web tier: a JSON API and a page, over a manager that has never heard of their TO classes. */
+export function createServer({ toMan, trace, report }: ServerOptions): FastifyInstance {
+  toMan.validate(...sources.keys());
+
+  function fail(error: unknown, _request: unknown, reply: FastifyReply): void {
+    const failure = failureOf(error);
+    if (failure.status === 500) report(error);
+    reply.code(failure.status).send({ error: failure });
+  }
+
+  // A browser opens connections that it never uses, and they would hold up Ctrl-C.
+  const server = fastify({ forceCloseConnections: true, frameworkErrors: fail });
+  server.addHook("onRequest", async (_request, reply) => {
+    reply.headers(HEADERS);
+  });
+  server.setErrorHandler(fail);
+  server.setNotFoundHandler((_request, reply) =>
+    reply.code(404).send({ error: { status: 404, message: "There is no such route." } }),
+  );
+
+  addPhotoRoutes(server, toMan, trace);
+  addAlbumRoutes(server, toMan, trace);
+  addPageRoutes(server);
+  return server;
+}
