@@ -76,9 +76,9 @@ function holdsDate(value: unknown): boolean {
   return value instanceof Date || (Array.isArray(value) && value.some(holdsDate));
 }
 
-function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
+function execute(link: Link<Client>, bound: BoundSql, mayRetry = true): Promise<Outcome> {
   const client = link.connection;
-  const { sql, values, columns } = bound;
+  const { sql, values } = bound;
   // A stale statement would abort the transaction, where it could not be tried again.
   const prepared =
     link.prepared && bound.reusable && !isInTransaction(link) && !holdsDate(values)
@@ -86,16 +86,23 @@ function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
       : undefined;
   const known = prepared?.names.get(sql);
   const name = known ?? prepared?.names.set(sql, PREFIX + namesGiven++);
-  if (prepared && prepared.dropped.length > 0) return prepared.deallocate(client).then(() => execute(link, bound));
+  if (!prepared?.dropped.length) return send(link, bound, name, known ? prepared : undefined);
+  return prepared.deallocate(client).then(() => send(link, bound, name, known ? prepared : undefined));
+}
+
+/** `knownTo` is given where an earlier call named the statement. Only then can it be stale, and worth another try. */
+function send(link: Link<Client>, bound: BoundSql, name?: string, knownTo?: Prepared): Promise<Outcome> {
+  const client = link.connection;
+  const { sql, values, columns } = bound;
   return new Promise((resolve, reject) => {
     // The driver copies the first argument's properties slowly, so it gets as few as can be.
     client.query({ name, text: sql, rowMode: "array" }, values, (error, result) => {
       if (!error) return resolve(columns ? result.rows : (result.rowCount ?? 0));
       // The pool does not know yet that the server has hung up.
       if (codeOf(error).startsWith("57P") && link.owned) discard(client);
-      if (known === undefined || !STALE.test(codeOf(error))) return reject(error);
-      prepared!.names.delete(sql);
-      resolve(execute(link, bound));
+      if (!knownTo || !STALE.test(codeOf(error))) return reject(error);
+      knownTo.names.delete(sql);
+      resolve(execute(link, bound, false));
     });
   });
 }
