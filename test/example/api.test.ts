@@ -143,7 +143,7 @@ describe.each(availableKinds)("writing through the photo album's API [%s]", (kin
 
   it("reports a database failure to the log, and tells the client nothing of it", async () => {
     await app.ds.query("alter table photo rename to mislaid");
-    const { status, body } = await app.send("GET", "/api/photos?sort=version&explain=true");
+    const { status, body } = await app.send("GET", "/api/photos?explain=true");
     await app.ds.query("alter table mislaid rename to photo");
     expect([status, body]).toEqual([500, { error: SERVER_FAILED }]);
     expect(app.reported).toEqual([expect.any(QueryFailedError)]);
