@@ -17,24 +17,36 @@ export type DataKey<T> = {
 }[keyof T] &
   string;
 
-/** Each path of up to four steps, paired with the type at its end. */
-type Entries<S, Prefix extends string = "", Extra = never, Depth extends unknown[] = []> = {
+type Step = 1 | 2 | 3 | 4;
+type Next = [never, 2, 3, 4, never];
+/** A path gives null too, once one of its steps may be absent. */
+type Gap<V, Before> = Before | (Extract<V, Absent> extends never ? never : null);
+type LeadsOn<V, At extends Step> = At extends 4 ? false : NonNullable<V> extends Whole ? false : true;
+
+type Identical<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+type Fits<V, W, Exactly> = Exactly extends true ? Identical<V, W> : [V] extends [W] ? true : false;
+
+// Neither of the next two types takes the path so far, so the compiler works out each entity once a step, however many
+// paths lead to it.
+
+/** The paths of up to four steps whose value fits `W`, or with `Exactly` is `W`. */
+type PathTo<S, W, Exactly = false, Extra = never, At extends Step = 1> = {
   [K in DataKey<S>]:
-    | [path: `${Prefix}${K}`, value: S[K] | Extra]
-    | (Depth["length"] extends 3
+    | (Fits<S[K] | Extra, W, Exactly> extends true ? K : never)
+    | (LeadsOn<S[K], At> extends false
         ? never
-        : NonNullable<S[K]> extends Whole
-          ? never
-          : Entries<
-              NonNullable<S[K]>,
-              `${Prefix}${K}.`,
-              Extra | (Extract<S[K], Absent> extends never ? never : null),
-              [...Depth, unknown]
-            >);
+        : `${K}.${PathTo<NonNullable<S[K]>, W, Exactly, Gap<S[K], Extra>, Next[At]>}`);
 }[DataKey<S>];
 
-/** The paths of `S` whose value fits `W`. */
-export type PathTo<S, W> = Extract<Entries<S>, [string, W]>[0];
+/** Each type that a path can end in, boxed so that they stay apart. */
+type Ends<S, Extra = never, At extends Step = 1> = {
+  [K in DataKey<S>]:
+    Box<S[K] | Extra> | (LeadsOn<S[K], At> extends false ? never : Ends<NonNullable<S[K]>, Gap<S[K], Extra>, Next[At]>);
+}[DataKey<S>];
+
+interface Box<V> {
+  readonly value: V;
+}
 
 /** Maps or converts one value. A mapper is one, and so is a converter. */
 export type Using<A, B, C> = { readonly from: (value: A) => B } | { readonly "~maps": (source: A, context: C) => B };
@@ -73,9 +85,10 @@ type Options<S, V, W, C> =
       ? { readonly default?: undefined; readonly when?: undefined extends W ? Condition<S, C> : undefined }
       : never);
 
-type Converted<E, S, W, C> = E extends [infer P, infer V]
-  ? { readonly from: P } & Through<NonNullable<V>, NonNullable<W>, C> & Options<S, V, W, C>
-  : never;
+type Converted<E, S, W, C> =
+  E extends Box<infer V>
+    ? { readonly from: PathTo<S, V, true> } & Through<NonNullable<V>, NonNullable<W>, C> & Options<S, V, W, C>
+    : never;
 
 type Copied<S, W, C> =
   | ({ readonly from: PathTo<S, W> | ((source: S, context: C) => W) } & Options<S, never, W, C>)
@@ -95,7 +108,7 @@ export type Field<S, W, C = unknown> =
   | PathTo<S, W>
   | ((source: S, context: C) => W)
   | (Copied<S, W, C> & { readonly using?: undefined; readonly keys?: undefined })
-  | Converted<Entries<S>, S, W, C>
+  | Converted<Ends<S>, S, W, C>
   | NestedTarget<S, W, C>
   | { readonly ignore: true };
 

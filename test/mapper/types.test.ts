@@ -62,6 +62,10 @@ const accepted = [
 ];
 
 const refused: [string, RegExp][] = [
+  [
+    'defineMapper<{ loose: any; n: number }, { x: Date }>({ fields: { x: { from: "n", using: convert.isoDate } } });',
+    /not assignable/,
+  ],
   ['defineMapper<Car, { make: string; seats?: number }>({ fields: { make: "make" } });', /Property 'seats' is missing/],
   ['defineMapper<Car, { make: string }>({ fields: { make: "make", more: "make" } });', /'more' does not exist/],
   [field("number", '"engine.powr"'), /Did you mean '"engine.power"'/],
@@ -101,6 +105,18 @@ it("the compiler accepts each right mapping, and says what is wrong with each ot
   const errorsAt = (i: number) => errors.filter((error) => error.includes(`sample.ts(${first + i},`)).join();
   expect(errors.filter((error) => Number(/\((\d+),/.exec(error)![1]) < first + accepted.length)).toEqual([]);
   refused.forEach(([code, message], i) => expect.soft(errorsAt(accepted.length + i), code).toMatch(message));
+});
+
+it("the compiler copes with entities that all refer to each other", () => {
+  const names = [..."ABCDEFGHIJ"];
+  const columns = Array.from({ length: 30 }, (_, i) => `p${i}: string;`).join(" ");
+  const relations = names.map((name) => `${name.toLowerCase()}: ${name} | null;`).join(" ");
+  const source = `import { convert, defineMapper } from "toman/mapper";
+    ${names.map((name) => `interface ${name} { ${columns} ${relations} }`).join("\n")}
+    defineMapper<A, { x: string | null; y: number }>({
+      fields: { x: "b.c.d.p7", y: { from: "j.p1", using: convert.number, default: 0 } },
+    });`;
+  expect(typeErrors({ [join(__dirname, "types.sample.ts")]: source })).toEqual([]);
 });
 
 it("the mapper bundles for a browser, and runs with nothing of Node's", () => {
