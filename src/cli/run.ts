@@ -59,12 +59,14 @@ function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OP
   }
 }
 
+function ownVersion(): string {
+  return (JSON.parse(readFileSync(join(__dirname, "..", "..", "package.json"), "utf8")) as { version: string }).version;
+}
+
 async function dispatch(args: string[]): Promise<number> {
   const { values, positionals } = parse(args);
   if (values.help || values.version) {
-    const manifest = (): { version: string } =>
-      JSON.parse(readFileSync(join(__dirname, "..", "..", "package.json"), "utf8")) as { version: string };
-    console.log(values.help ? HELP : manifest().version);
+    console.log(values.help ? HELP : ownVersion());
     return 0;
   }
   const [command, ...operands] = positionals;
@@ -87,7 +89,9 @@ export async function run(args: string[]): Promise<number> {
   try {
     return await dispatch(args);
   } catch (error) {
-    console.error(error instanceof Misuse ? `toman: ${error.message}` : error);
+    // A stack helps only where the fault is toman's own, and not the call's or the file system's.
+    const isExpected = error instanceof Misuse || (error instanceof Error && "syscall" in error);
+    console.error(isExpected ? `toman: ${error.message}` : error);
     return 2;
   }
 }

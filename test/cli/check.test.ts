@@ -177,6 +177,7 @@ it.each([
   [["sql", "--strict"], 2, "does not take --strict"],
   [["check", "src"], 2, "needs -d"],
   [["check", "-d", "nowhere.ts", "src"], 2, "no file nowhere.ts"],
+  [["check", "-d", "src", "src"], 2, "no file src."],
   [["check", "-d", "src/types.ts", "src"], 2, "must export a DataSource"],
   [["check", "-d", "src/data-source.ts", "lib/*.ts"], 2, "No source file matches"],
   [["check", "-d", "src/data-source.ts", "src/types.ts"], 2, "No TO class was found"],
@@ -204,4 +205,32 @@ it("keeps its dependencies out of the library", () => {
   const program = `for (const entry of ["toman", "toman/decorators", "toman/mapper"]) require(entry);
     console.log(Object.keys(require.cache).filter((file) => /[\\\\/](cli|yaml|typescript)[\\\\/]/.test(file) && !/typeorm/.test(file)).length)`;
   expect(project().node("-e", program)).toEqual({ status: 0, output: "0\n" });
+});
+
+it("compares the members of an embedded object, and the fields of a class with no name", () => {
+  const source = `${IMPORTS}
+@TO({ read: "from Employee e" })
+export default class {
+  @Prop("address") fine!: { city: string | null; note?: string };
+  @Prop("address") wrong!: { city: number };
+  @Prop("address") more!: { city: string | null; zip: string };
+  @Prop() hired!: string;
+}`;
+  const { output } = project({ "src/to.ts": source }).run("check", "src/to.ts");
+  expect(findingsIn(source, output).map(([, at]) => at)).toEqual(["wrong", "more", "hired"]);
+});
+
+it("tells apart the same fault in two JavaScript classes", () => {
+  const declare = (name: string) =>
+    `class ${name} { name; other = "a field that puts the fragment further from its own class than from the next"; }
+    Index(0)(${name}.prototype, "name"); TO({ read: "select e.nmae from Employee e" })(${name});\n`;
+  const source = `const { Index, TO } = require("toman");\n${declare("First")}${declare("Second")}`;
+  const { output } = project({ "src/to.js": source }).run("check", "src/to.js");
+  expect(output.match(/^src\/to\.js:\d+/gm)).toEqual(["src/to.js:3", "src/to.js:5"]);
+});
+
+it("runs no script that a glob catches, and never passes when a module ends the process", () => {
+  const user = project({ "src/to.ts": SOUND, "src/main.ts": "process.exit(0);" });
+  expect(user.run("check", "src").output).toContain("Checked 4 TO classes");
+  expect(user.run("check", "src/main.ts")).toEqual({ status: 2, output: expect.stringContaining("ended the process") });
 });

@@ -177,3 +177,56 @@ export class FirmTO {
     output: expect.stringContaining('"Employer"?'),
   });
 });
+
+const AWKWARD = `
+import { ChildEntity, Column, DeleteDateColumn, Entity, ManyToOne, PrimaryColumn, TableInheritance } from "typeorm";
+import { Role } from "./types.js";
+export class Key { @PrimaryColumn() shop!: number; @PrimaryColumn() serial!: number; }
+export class Login { @Column() user!: string; @Column({ select: false }) secret!: string; }
+export class Place { @Column({ nullable: true }) city?: string; }
+@Entity() export class Sale {
+  @Column(() => Key) key!: Key;
+  @Column(() => Login) login!: Login;
+  @Column(() => Place) place!: Place;
+  @Column("simple-array") roles!: Role[];
+  @Column({ type: "enum", enum: ["s", "l"], array: true }) sizes!: string[];
+  @Column() "no-name"!: string;
+}
+@Entity() @TableInheritance({ column: { type: "varchar", name: "kind" } })
+export class Content { @PrimaryColumn() id!: number; @Column() größe!: number; @DeleteDateColumn() gone?: Date; }
+@ChildEntity() export class Video extends Content { @Column() seconds!: number; }
+@Entity() export class Rating {
+  @PrimaryColumn() contentId!: number;
+  @ManyToOne(() => Content) content!: Content;
+  @Column() stars!: number;
+}`;
+
+it("writes exact, writable classes for embedded keys, relation keys and inheritance", () => {
+  const yaml = `config: { outputDirectory: src/to }
+SaleDto: { domain: Sale }
+ContentDto: { domain: Content, properties: "*, größe" }
+VideoDto: { domain: Video }
+RatingDto: { domain: Rating, properties: "of(content.id), stars" }`;
+  const user = project({ "src/entities.ts": AWKWARD, "toman.yaml": yaml.normalize("NFD"), "package.json": "\uFEFF{}" });
+  expect(user.run("generate", "toman.yaml")).toMatchObject({ status: 0 });
+  expect(user.run("check", "--strict", "src/to")).toMatchObject({ status: 0 });
+  const sale = user.read("src/to/SaleDto.ts");
+  for (const part of [
+    '@Prop("key.shop") keyShop!: number;',
+    "s.roles = :roles",
+    "roles!: Role[];",
+    'sizes!: ("s" | "l")[];',
+    "login!: { user: string };",
+    "place!: { city: string | null };",
+  ])
+    expect(sale).toContain(part);
+  expect(user.read("src/to/ContentDto.ts")).not.toContain("seconds");
+  expect(user.read("src/to/VideoDto.ts")).toMatch(/größe!.*seconds!/s);
+});
+
+it("says in one line that the folder cannot be used", () => {
+  expect(project().run("generate", "--entity", "Desk", "--out", "package.json/to")).toEqual({
+    status: 2,
+    output: expect.stringMatching(/^toman: .*package\.json.*\n$/),
+  });
+});

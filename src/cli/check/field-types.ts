@@ -1,7 +1,9 @@
 import type TS from "typescript";
 import type { Field, ReadModel } from "../../resolve/read-model";
+import { holds } from "../holds";
 import type { Finding } from "../outcome";
-import { instanceType, positionOfNode } from "../project/declarations";
+import { instanceType } from "../project/declarations";
+import { positionOfNode } from "../project/positions";
 import type { Project } from "../project/project";
 import { givenFor, shapeOfValue, typeText, type Given, type Shape } from "../shapes";
 
@@ -78,61 +80,4 @@ function withOptions(project: Project, { options }: Field, given: Given, node: T
       !(flags & (ts.TypeFlags.Instantiable | ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Unknown)),
   );
   return { shape: { is: "types", types: concrete }, nullable: nullable && passesNull };
-}
-
-function holds(project: Project, declared: TS.Type, shape: Shape): boolean {
-  const { checker, ts } = project.modules.compiler;
-  if (declared.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) return true;
-  const parts = declared.isUnion() ? declared.types : [declared];
-  const takes = (type: TS.Type | undefined): boolean => !type || checker.isTypeAssignableTo(type, declared);
-  const own = shape.declared?.type.getNonNullableType();
-  // An entity may narrow a column's type, as with a union or a brand, and a TO may follow it.
-  const takesPrimitive = (type: TS.Type): boolean =>
-    takes(type) || (!!own && checker.isTypeAssignableTo(own, type) && takes(own));
-  const isInstanceOf = (name: string): boolean =>
-    parts.some((part) => [part, ...(part.getBaseTypes() ?? [])].some((type) => type.getSymbol()?.name === name));
-
-  switch (shape.is) {
-    case "string":
-      return takesPrimitive(checker.getStringType());
-    case "number":
-    case "wide":
-      return takesPrimitive(checker.getNumberType());
-    case "boolean":
-      return takes(checker.getBooleanType());
-    case "bigint":
-      return takes(checker.getBigIntType());
-    case "Date":
-      return isInstanceOf("Date");
-    case "Buffer":
-      return isInstanceOf("Buffer") || isInstanceOf("Uint8Array");
-    case "members":
-      return shape.members.every(
-        (member) =>
-          parts.some((part) => part.isLiteral() && part.value === member) ||
-          takes(
-            typeof member === "string" ? checker.getStringLiteralType(member) : checker.getNumberLiteralType(member),
-          ),
-      );
-    case "array":
-      return (
-        (!!own && checker.isArrayLikeType(own) && takes(own)) ||
-        parts.some(
-          (part) =>
-            checker.isArrayLikeType(part) &&
-            holds(project, part.getNumberIndexType() ?? checker.getAnyType(), shape.of),
-        )
-      );
-    case "to":
-      return takes(instanceType(project.modules, shape.cls));
-    case "types":
-      return shape.types.every(takes);
-    case "object":
-    case "unknown":
-      return (
-        takes(own) &&
-        (shape.is === "unknown" ||
-          parts.some(({ flags }) => flags & (ts.TypeFlags.StructuredType | ts.TypeFlags.NonPrimitive)))
-      );
-  }
 }

@@ -40,12 +40,14 @@ const INDENTS = new Map([
   ["tab", "\t"],
 ]);
 
+export function isName(text: string): boolean {
+  return new RegExp(`^${NAME}$`, "u").test(text);
+}
+
 export function isClassName(name: string): boolean {
   // A reserved word has no capital, and the decorators' names are taken.
   return (
-    new RegExp(`^${NAME}$`, "u").test(name) &&
-    name !== name.toLowerCase() &&
-    !["TO", "Prop", "Ref", "Date", "Buffer", "Object"].includes(name)
+    isName(name) && name !== name.toLowerCase() && !["TO", "Prop", "Ref", "Date", "Buffer", "Object"].includes(name)
   );
 }
 

@@ -1,6 +1,6 @@
 import { isOrdinary, writableColumns } from "../../resolve/assignments";
 import { convertingColumn, holdsForeignKey, type Column, type Entity } from "../../resolve/entity-model";
-import type { Selected } from "./selection";
+import { flattened, type Selected } from "./selection";
 import type { DtoModel } from "./template-types";
 
 export interface Fragments {
@@ -37,12 +37,11 @@ export function fragmentsFor(entity: Entity, fields: readonly Selected[]): Fragm
   const read = `from ${entity.name} ${alias}`;
   const keyFields = entity.primaryColumns.map((column) => fields.find((field) => ownColumn(field) === column));
   const comparisons = entity.primaryColumns.map((column, i) => {
-    const path =
-      keyFields[i]?.path ??
-      (column.isVirtual
-        ? `${column.relationMetadata!.propertyPath}.${convertingColumn(column).propertyPath}`
-        : column.propertyPath);
-    let name = keyFields[i]?.name ?? path.replace(/\.(.)/g, (_, first: string) => first.toUpperCase());
+    // The key's own property needs no join, as a path through a relation to soft-deleted rows would.
+    const path = column.isVirtual
+      ? `${column.relationMetadata!.propertyPath}.${convertingColumn(column).propertyPath}`
+      : column.propertyPath;
+    let name = keyFields[i]?.name ?? flattened(path);
     while (!keyFields[i] && fields.some((field) => field.name === name)) name += "Key";
     return `${alias}.${path} = :${name}`;
   });

@@ -1,7 +1,6 @@
-import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Misuse, printFindings } from "../outcome";
-import { openProject, type Project, type Setting } from "../project/project";
+import { isFile, openProject, type Project, type Setting } from "../project/project";
 import { DEFAULT_INDENT, isClassName, readConfig, type DtoEntry } from "./config";
 import { isModulePackage } from "./imports";
 import { buildDtos } from "./model";
@@ -29,7 +28,7 @@ export async function generate(
     return fromEntity(await openProject(setting), entity, name ?? `${entity}TO`, resolve(out ?? "."), check);
   if (name !== undefined || out !== undefined)
     throw new Misuse("--name and --out go with --entity. A YAML file says both itself.");
-  if (!statSync(file!, { throwIfNoEntry: false })?.isFile()) throw new Misuse(`There is no file ${file}.`);
+  if (!isFile(file!)) throw new Misuse(`There is no file ${file}.`);
   return fromYaml(await openProject(setting), new YamlFile(resolve(file!)), check);
 }
 
@@ -53,10 +52,8 @@ function fromEntity(project: Project, entity: string, name: string, directory: s
   const [dto] = buildDtos(project, [entry], directory, (_, message) => {
     throw new Misuse(message);
   });
-  const [file, content] = [
-    join(directory, `${name}.ts`),
-    printClass(dto!, styleFor(project, directory, DEFAULT_INDENT)),
-  ];
+  const file = join(directory, `${name}.ts`);
+  const content = printClass(dto!, styleFor(project, directory, DEFAULT_INDENT));
   const present = contentOf(file);
   return finish(
     new Map(present === undefined ? [[file, content]] : []),

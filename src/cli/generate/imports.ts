@@ -1,10 +1,10 @@
-import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import type TS from "typescript";
 import { suggest } from "../../errors/suggest";
-import { shown } from "../outcome";
+import { Misuse, shown } from "../outcome";
 import { classNode, type DeclaredProperty } from "../project/declarations";
 import type { Project } from "../project/project";
+import { contentOf } from "./output";
 import type { DtoModel } from "./template-types";
 
 /** A type names something that the generated file cannot see. */
@@ -211,6 +211,11 @@ export class Imports {
 /** The imports of an ES module need their endings. */
 export function isModulePackage(directory: string): boolean {
   const manifest = join(directory, "package.json");
-  if (existsSync(manifest)) return (JSON.parse(readFileSync(manifest, "utf8")) as { type?: string }).type === "module";
-  return dirname(directory) !== directory && isModulePackage(dirname(directory));
+  const text = contentOf(manifest);
+  if (text === undefined) return dirname(directory) !== directory && isModulePackage(dirname(directory));
+  try {
+    return (JSON.parse(text) as { type?: string }).type === "module";
+  } catch {
+    throw new Misuse(`${shown(manifest)} is not valid JSON.`);
+  }
 }

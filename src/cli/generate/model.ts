@@ -1,8 +1,10 @@
+import type TS from "typescript";
 import { Prop, Ref, TO } from "../../declaration/decorators";
 import type { TOClass } from "../../declaration/types";
 import { suggest } from "../../errors/suggest";
 import { isToMany, type Entity, type Relation } from "../../resolve/entity-model";
 import { findFaults } from "../../resolve/validate";
+import { holdsMembers } from "../holds";
 import type { Project } from "../project/project";
 import { givenFor, typeText, type Shape } from "../shapes";
 import type { DtoEntry } from "./config";
@@ -50,18 +52,18 @@ function draftOf({ entities }: Project, entry: DtoEntry, names: readonly string[
   const { domain, name } = entry;
   const named = entities.filter(({ isJunction }) => !isJunction);
   const entity = domain && named.find((candidate) => candidate.name === domain.text);
-  if (domain && !entity)
-    return void report(
-      domain.offset,
-      `Unknown entity "${domain.text}".${suggest(
-        domain.text,
-        named.map((one) => one.name),
-      )}`,
-    );
+  if (domain && !entity) {
+    const known = named.map((one) => one.name);
+    report(domain.offset, `Unknown entity "${domain.text}".${suggest(domain.text, known)}`);
+    return undefined;
+  }
   const twin = names.find((other) => other !== name.text && other.toLowerCase() === name.text.toLowerCase());
   if (twin) report(name.offset, `${name.text} and ${twin} would be one file where names ignore case. Rename one.`);
   let faults = 0;
-  const fields = selectProperties(entry, entity, names, (offset, message) => (faults++, report(offset, message)));
+  const fields = selectProperties(entry, entity, names, (offset, message) => {
+    faults++;
+    report(offset, message);
+  });
   if (faults === 0 && !fields.some(({ path }) => !entity || path !== undefined)) {
     report(
       name.offset,
@@ -107,7 +109,8 @@ function nestedDraft(
   const advice = example
     ? `Name one of ${candidates.map(({ cls }) => cls.name).join(", ")}, as in "${example}".`
     : `Add an entry with "domain: ${entity.name}".`;
-  return void report(offset, `"${name}" needs the DTO of ${entity.name}. ${advice}`);
+  report(offset, `"${name}" needs the DTO of ${entity.name}. ${advice}`);
+  return undefined;
 }
 
 function dtoOf(
@@ -125,13 +128,11 @@ function dtoOf(
       return "unknown";
     }
   };
-  // A column's kind is surer than what its entity declares, except where the kind says little.
   const named = (shape: Shape): string | undefined => {
     if (shape.is === "to") return imports.dto(shape.cls.name);
-    const isVague =
-      ["unknown", "object", "members"].includes(shape.is) || (shape.is === "array" && shape.of.is !== "string");
-    return shape.declared && (isVague ? !isLoose(project, shape) : isNarrowed(project, shape))
-      ? imports.declared(shape.declared)
+    const { declared } = shape;
+    return declared && saysMore(project, declared.type.getNonNullableType(), shape)
+      ? imports.declared(declared)
       : undefined;
   };
   const fieldOf = (field: Selected): DtoField => {
@@ -163,22 +164,27 @@ function dtoOf(
   return { model, alias: fragments?.alias ?? "", beanMethods: entry.beanMethods };
 }
 
-/** Whether an enum column's entity says no more than `string`, where the members say more. */
-function isLoose({ modules }: Project, shape: Shape): boolean {
-  const { ts } = modules.compiler;
-  return (
-    shape.is === "members" &&
-    (shape.declared!.type.getNonNullableType().flags &
-      (ts.TypeFlags.String | ts.TypeFlags.Number | ts.TypeFlags.Any)) !==
-      0
-  );
-}
-
-/** Whether the entity declares a union or a brand for a plain string or number column. */
-function isNarrowed({ modules }: Project, shape: Shape): boolean {
-  const { checker } = modules.compiler;
-  const primitive =
-    shape.is === "string" ? checker.getStringType() : shape.is === "number" ? checker.getNumberType() : undefined;
-  const own = shape.declared!.type.getNonNullableType();
-  return !!primitive && checker.isTypeAssignableTo(own, primitive) && !checker.isTypeAssignableTo(primitive, own);
+/** Whether the entity's own type is the better one. A column's kind is surer, except where the kind says little. */
+function saysMore(project: Project, own: TS.Type, shape: Shape): boolean {
+  const { checker, ts } = project.modules.compiler;
+  const narrows = (primitive: TS.Type): boolean =>
+    checker.isTypeAssignableTo(own, primitive) && !checker.isTypeAssignableTo(primitive, own);
+  switch (shape.is) {
+    case "unknown":
+      return true;
+    case "object":
+      return holdsMembers(project, own, shape.members);
+    case "members":
+      return !(own.flags & (ts.TypeFlags.String | ts.TypeFlags.Number | ts.TypeFlags.Any));
+    case "array": {
+      const element = own.getNumberIndexType();
+      return element ? saysMore(project, element, shape.of) : shape.of.is === "unknown";
+    }
+    case "string":
+      return narrows(checker.getStringType());
+    case "number":
+      return narrows(checker.getNumberType());
+    default:
+      return false;
+  }
 }

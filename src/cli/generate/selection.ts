@@ -1,7 +1,7 @@
 import { suggest } from "../../errors/suggest";
-import { membersOf, type Embedded, type Entity, type Member } from "../../resolve/entity-model";
+import { membersOf, type Column, type Embedded, type Entity, type Member } from "../../resolve/entity-model";
 import { flattenedNames, isGetter, readingsOf } from "../../resolve/properties";
-import type { DtoEntry, PropertyEntry } from "./config";
+import { isName, type DtoEntry, type PropertyEntry } from "./config";
 
 export type Report = (offset: number, message: string) => void;
 
@@ -11,8 +11,26 @@ export interface Selected extends PropertyEntry {
   readonly members: readonly Member[];
 }
 
-function isPlain(member: Member): boolean {
-  return member.kind === "embedded" || (member.kind === "column" && member.column.isSelect && !member.column.isVirtual);
+/** What `*` stands for, with the path of each field that is not named after its property. */
+function plainFields(entity: Entity): Pick<PropertyEntry, "name" | "path">[] {
+  const isPlain = (column: Column): boolean => column.isSelect && !column.isVirtual;
+  // With single-table inheritance, an entity lists the columns of its subclasses too.
+  const isOfSubclass = ({ target }: Column): boolean =>
+    typeof target === "function" && Object.prototype.isPrototypeOf.call(entity.target, target);
+  return [...membersOf(entity)].flatMap(([name, member]): Pick<PropertyEntry, "name" | "path">[] => {
+    if (member.kind === "relation" || !isName(name)) return [];
+    if (member.kind === "column")
+      return isPlain(member.column) && !isOfSubclass(member.column) ? [{ name, path: undefined }] : [];
+    const columns = member.embedded.columnsFromTree.filter(isPlain);
+    // `id` and `write` need each part of a key in a field of its own.
+    return columns.some(({ isPrimary }) => isPrimary)
+      ? columns.map(({ propertyPath: path }) => ({ name: flattened(path), path }))
+      : [{ name, path: undefined }];
+  });
+}
+
+export function flattened(path: string): string {
+  return path.replace(/\.(.)/g, (_, first: string) => first.toUpperCase());
 }
 
 /** The fields that an entry's `properties` stand for, in their order. */
@@ -29,13 +47,14 @@ export function selectProperties(
     if (!own.has(name))
       report(offset, `${entity?.name ?? dto.text} has no property "${name}" to leave out.${suggest(name, own.keys())}`);
   }
+  const mentioned = new Set([...listed, ...excluded].flatMap(({ name, path }) => [name, path ?? name]));
+  const leftOut = new Set(excluded.map(({ name }) => name));
   const everything = (offset: number): PropertyEntry[] =>
-    [...own]
+    (entity ? plainFields(entity) : [])
       .filter(
-        ([name, member]) =>
-          isPlain(member) && ![...listed, ...excluded].some((other) => other.name === name || other.path === name),
+        ({ name, path = name }) => !mentioned.has(name) && !mentioned.has(path) && !leftOut.has(path.split(".")[0]!),
       )
-      .map(([name]) => ({ kind: "field", name, path: undefined, type: undefined, readOnly: false, offset }));
+      .map((field) => ({ ...field, kind: "field", type: undefined, readOnly: false, offset }));
   const all = properties.find(({ kind }) => kind === "all");
   if (all && !entity) report(all.offset, `* needs a domain in ${dto.text}.`);
   const entries =
@@ -47,7 +66,10 @@ export function selectProperties(
 
   return entries.flatMap((entry, i): Selected[] => {
     const { name, type, offset } = entry;
-    const refuse = (message: string): [] => (report(offset, message), []);
+    const refuse = (message: string): [] => {
+      report(offset, message);
+      return [];
+    };
     if (entries.findIndex((other) => other.name === name) < i)
       return refuse(`${dto.text} has the field "${name}" twice.`);
     if (excluded.some((other) => other.name === name && entry.path === undefined && type === undefined))

@@ -27,6 +27,7 @@ export class YamlFile {
 
   constructor(readonly file: string) {
     this.text = decode(readFileSync(file))
+      .normalize("NFC")
       .replace(/\r\n?/g, "\n")
       .replace(/[\p{Zs}\u200B\uFEFF]/gu, " ")
       .replace(/\*(?=[\s,\]}]|$)/g, STAR);

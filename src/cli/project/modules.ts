@@ -55,19 +55,20 @@ export class Modules {
     const namespace = (await import(pathToFileURL(file).href)) as Record<string, unknown>;
     // CommonJS exports arrive under `default`.
     const exports = { ...(typeof namespace.default === "object" ? namespace.default : {}), ...namespace };
-    const text = readFileSync(file, "utf8");
-    const isExported = (cls: object): boolean => Object.values(exports).includes(cls);
-    for (const cls of [...Object.values(exports), ...this.declared]) {
+    this.noteJavaScriptClasses(file, Object.values(exports));
+    return exports;
+  }
+
+  /** A file that exports a class stands for its origin only until the one that declares it is loaded. */
+  private noteJavaScriptClasses(file: string, exported: readonly unknown[]): void {
+    const declarations = readFileSync(file, "utf8").match(/\bclass\s+[^\s{]+|[^\s=]+(?=\s*=\s*class\b)/g) ?? [];
+    const names = new Set(declarations.map((found) => found.split(/\s/).at(-1)));
+    for (const cls of [...exported, ...this.declared]) {
       if (typeof cls !== "function") continue;
-      const isDeclaredHere =
-        cls.name !== "" &&
-        text
-          .match(/\bclass\s+[^\s{]+|[^\s=]+(?=\s*=\s*class\b)/g)
-          ?.some((found) => found.split(/\s/).at(-1) === cls.name);
-      if (isDeclaredHere ? !this.origins.has(cls) || isExported(cls) : isExported(cls) && !this.origins.has(cls))
+      const [isDeclared, isExported] = [names.has(cls.name), exported.includes(cls)];
+      if (this.origins.has(cls) ? isDeclared && isExported : isDeclared || isExported)
         this.origins.set(cls, { file, name: cls.name });
     }
-    return exports;
   }
 
   /** As CommonJS whatever the project's format, because only `require` can be hooked in this process. */

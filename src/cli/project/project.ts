@@ -1,4 +1,4 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { globSync } from "tinyglobby";
@@ -20,6 +20,10 @@ export interface Project extends Pick<Engine, "entities" | "plans" | "planning">
 
 const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
+export function isFile(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+}
+
 /** The source files that a path, a folder or a glob stands for. */
 export function sourceFiles(pattern: string): string[] {
   const stats = statSync(pattern, { throwIfNoEntry: false });
@@ -33,7 +37,7 @@ export function sourceFiles(pattern: string): string[] {
 }
 
 export async function openProject(setting: Setting, files: readonly string[] = []): Promise<Project> {
-  if (!existsSync(setting.dataSource)) throw new Misuse(`There is no file ${setting.dataSource}.`);
+  if (!isFile(setting.dataSource)) throw new Misuse(`There is no file ${setting.dataSource}.`);
   const file = realpathSync(resolve(setting.dataSource));
   const modules = new Modules(file, setting.project);
   modules.expect([file, ...files]);

@@ -1,19 +1,26 @@
+import { readFileSync } from "node:fs";
 import { declarationOf } from "../../declaration/registry";
 import type { TOClass } from "../../declaration/types";
 import { messageOf } from "../../errors/describe";
 import type { Fault } from "../../errors/faults";
 import { findFaults } from "../../resolve/validate";
 import { Misuse, type Finding } from "../outcome";
-import { classNode, positionOfSite } from "./declarations";
-import { sourceFiles, type Project } from "./project";
+import { classNode } from "./declarations";
+import { positionOfSite } from "./positions";
+import { isFile, sourceFiles, type Project } from "./project";
 
 export function filesOf(patterns: readonly string[]): string[] {
   const files = patterns.flatMap((pattern) => {
     const matched = sourceFiles(pattern);
     if (matched.length === 0) throw new Misuse(`No source file matches ${pattern}.`);
-    return matched;
+    return isFile(pattern) ? matched : matched.filter(mayHoldClasses);
   });
   return [...new Set(files)];
+}
+
+/** A glob also catches scripts, such as the one that starts the server, and these should not be run. */
+function mayHoldClasses(file: string): boolean {
+  return /\b(class|exports?|TO)\b/.test(readFileSync(file, "utf8"));
 }
 
 /** The TO classes that the files declare, and a finding for each file that cannot be run. */
