@@ -17,6 +17,14 @@ export function isAggregated(query: Query): boolean {
  */
 export function fixedSources(query: Query, keys: readonly Expr[], nullsExcluded = false): Set<Source> {
   const known = new Set(keys.map(({ key }) => key));
+  // A key that was read through a join equals the foreign key that the join follows.
+  for (const source of [...query.sources].reverse()) {
+    const { via } = source;
+    if (!via || !holdsForeignKey(via.relation) || (source.optional && !nullsExcluded)) continue;
+    for (const { near, far } of linkOf(via.relation).pairs) {
+      if (known.has(columnOf(source, far).key)) known.add(columnOf(via.parent, near).key);
+    }
+  }
   const fixed = new Set<Source>();
   const isFixed = (source: Source): boolean => fixed.has(source) || !query.sources.includes(source);
   const isKnown = (expr: Expr): boolean => known.has(expr.key) || (expr.op === "column" && isFixed(expr.source));

@@ -234,3 +234,19 @@ it("runs no script that a glob catches, and never passes when a module ends the 
   expect(user.run("check", "src").output).toContain("Checked 4 TO classes");
   expect(user.run("check", "src/main.ts")).toEqual({ status: 2, output: expect.stringContaining("ended the process") });
 });
+
+it("takes a key that is read through soft-deletable relations for unique", () => {
+  const user = project({
+    "source.cjs": `const { DataSource, EntitySchema } = require("typeorm");
+      const id = { type: Number, primary: true };
+      const Team = new EntitySchema({ name: "Team", columns: { id, deletedAt: { type: Date, deleteDate: true } } });
+      const team = { type: "many-to-one", target: "Team", joinColumn: { name: "teamId" } };
+      const Shirt = new EntitySchema({ name: "Shirt", columns: { teamId: id, number: id }, relations: { team } });
+      module.exports = new DataSource({ type: "better-sqlite3", database: ":memory:", entities: [Team, Shirt] });`,
+    "to.cjs": `const { Index, TO } = require("toman");
+      class ShirtTO {}
+      TO({ id: "s.team.id = :team and s.number = :number", read: "select s.number from Shirt s" })(ShirtTO);
+      Index(0)(ShirtTO.prototype, "number");`,
+  });
+  expect(user.toman("check", "--strict", "-d", "source.cjs", "to.cjs").status).toBe(0);
+});

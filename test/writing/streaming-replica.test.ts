@@ -38,7 +38,7 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await ds?.destroy();
-  await server?.stop();
+  await server?.stop?.();
 });
 
 it("every kind of read runs on a streaming replica, with its refs", async () => {
