@@ -76,7 +76,7 @@ function holdsDate(value: unknown): boolean {
   return value instanceof Date || (Array.isArray(value) && value.some(holdsDate));
 }
 
-function execute(link: Link<Client>, bound: BoundSql, mayRetry = true): Promise<Outcome> {
+function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
   const client = link.connection;
   const { sql, values } = bound;
   // A stale statement would abort the transaction, where it could not be tried again.
@@ -102,7 +102,7 @@ function send(link: Link<Client>, bound: BoundSql, name?: string, knownTo?: Prep
       if (codeOf(error).startsWith("57P") && link.owned) discard(client);
       if (!knownTo || !STALE.test(codeOf(error))) return reject(error);
       knownTo.names.delete(sql);
-      resolve(execute(link, bound, false));
+      resolve(execute(link, bound));
     });
   });
 }
