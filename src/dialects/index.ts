@@ -11,7 +11,7 @@ import { sqlite } from "./sqlite";
 import { defineFunctions, type FunctionHost } from "./sqlite-functions";
 import { standard } from "./standard";
 
-const SQLITE_TYPES = [
+export const SQLITE_TYPES = [
   "better-sqlite3",
   "sqlite",
   "sqljs",

@@ -8,6 +8,7 @@ import { typeOfColumn } from "../resolve/value-type";
 import type { Values } from "../support/objects";
 import { compileDecoder } from "../values/decode";
 import { asFindGives } from "../values/entity-values";
+import { makeGeometryWritable } from "../values/geometry";
 import { TransformerChain, transformersOf } from "../values/transformers";
 import type { Session } from "./session";
 import { broadcast } from "./typeorm-internals";
@@ -38,6 +39,8 @@ export async function insertRow(
   const counter = transformedKeys.find(({ generationStrategy }) => generationStrategy === "increment");
   for (const key of transformedKeys)
     if (key.generationStrategy === "uuid") key.setEntityValue(row, fromStored(key, randomUUID()));
+
+  makeGeometryWritable(row, entity, driver);
 
   // Subscribers are then told from here, so that they hear the key.
   if (counter) await broadcast(runner, "BeforeInsert", entity, row);

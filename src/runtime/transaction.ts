@@ -4,17 +4,17 @@ import { TOQueryError } from "../errors/errors";
 import type { MaybeAsync } from "../support/maybe-async";
 import { Lane } from "./lane";
 import type { Session } from "./session";
-import { resetTransactionDepth, transactionDepth } from "./typeorm-internals";
+import { hasIsolationLevel, resetTransactionDepth, transactionDepth } from "./typeorm-internals";
 
 const LEVELS = ["READ UNCOMMITTED", "READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE"] as const;
 
 export type IsolationLevel = (typeof LEVELS)[number];
 
 /** A level is a least guarantee, so a database that lacks it gives the next stricter one. */
-export function availableLevel({ driver }: DataSource, wanted: IsolationLevel): IsolationLevel {
+export function availableLevel(dataSource: DataSource, wanted: IsolationLevel): IsolationLevel {
   const position = LEVELS.indexOf(wanted);
   if (position < 0) throw new TOQueryError(`isolation is one of ${LEVELS.join(", ")}, not ${describeValue(wanted)}.`);
-  return LEVELS.slice(position).find((level) => driver.supportedIsolationLevels.includes(level)) ?? wanted;
+  return LEVELS.slice(position).find((level) => hasIsolationLevel(dataSource, level)) ?? wanted;
 }
 
 interface Options {

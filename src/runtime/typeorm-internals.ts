@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager, EntitySubscriberInterface, QueryRunner } from "typeorm";
+import { SQLITE_TYPES } from "../dialects";
 import type { Entity } from "../resolve/entity-model";
 
 // What the runtime uses of TypeORM beyond its documented API.
@@ -21,6 +22,13 @@ export function resetTransactionDepth(runner: QueryRunner, depth: number): void 
 export function dataSourceOf(manager: EntityManager): DataSource {
   const { dataSource, connection } = manager as unknown as { dataSource?: DataSource; connection: DataSource };
   return dataSource ?? connection;
+}
+
+/** TypeORM 0.3 lists no levels. Its SQLite drivers refuse all but two, and the others pass any on to the server. */
+export function hasIsolationLevel({ driver, options }: DataSource, level: string): boolean {
+  const { supportedIsolationLevels } = driver as { supportedIsolationLevels?: readonly string[] };
+  if (supportedIsolationLevels) return supportedIsolationLevels.includes(level);
+  return !SQLITE_TYPES.includes(options.type) || level === "READ UNCOMMITTED" || level === "SERIALIZABLE";
 }
 
 export function broadcast(runner: QueryRunner, event: string, ...details: unknown[]): Promise<void> {

@@ -6,6 +6,7 @@ import { isArray, isDate } from "../support/objects";
 import { localDate } from "../support/temporal";
 import { coerce, isNumberText, mismatch, Mismatch } from "./coerce";
 import { withoutTransformer, type Conversion } from "./conversion";
+import { geometryText } from "./geometry";
 import { intervalText, isInterval } from "./interval";
 import { TransformerChain, transformersOf } from "./transformers";
 
@@ -27,7 +28,7 @@ export function compileEncoder(parameter: Parameter, conversion: Conversion): En
     try {
       let stored = toStored(value);
       if (stored === null) return null;
-      if (column) stored = driver.preparePersistentValue(stored, column);
+      if (column) stored = driver.preparePersistentValue(geometryText(stored, column), column);
       else if (type.kind === "date" && isDate(stored)) stored = localDate(stored);
       const problem =
         Number.isNaN(stored) && use !== "assigned" ? "expected a number, but got NaN" : dialect.rejects(stored);

@@ -7,6 +7,7 @@ import { build } from "esbuild";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { describeEachDatabase } from "../support";
 import { numberedRows } from "../support/numbered-rows";
+import { typeormPackage } from "../support/typeorm-package";
 import { TOUR_ROWS } from "./tour";
 
 let folder: string;
@@ -18,8 +19,8 @@ beforeAll(async () => {
     outfile: join(folder, "program.cjs"),
     bundle: true,
     platform: "node",
-    external: ["typeorm"],
-    alias: { toman: resolve("src/index.ts") },
+    external: [typeormPackage],
+    alias: { toman: resolve("src/index.ts"), typeorm: typeormPackage },
   });
 });
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -3,6 +3,7 @@ import { beforeEach, describe, expect, it } from "vitest";
 import { describeEachDatabase, errorOf } from "../support";
 import { ItemTO, numberedRows } from "../support/numbered-rows";
 import { StatementLog } from "../support/statement-log";
+import { typeormPackage } from "../support/typeorm-package";
 
 let heard: { event: string; sql: string; parameters: unknown[]; [detail: string]: unknown }[] = [];
 const hear = (event: string, sql: string, parameters: unknown[], details?: object) =>
@@ -69,7 +70,9 @@ describeEachDatabase("what TypeORM's observers hear", numberedRows(3, { logger }
       const own = await errorOf(QueryFailedError, () => db.ds.query(error.query, error.parameters));
       const facts = ({ message, code, driverError }: any) => [message, code, driverError.code];
       expect(facts(error)).toEqual(facts(own));
-      expect(ours).toEqual(takeHeard());
+      // On SQLite, TypeORM 0.3 tells no subscriber of its own failures. toman still does.
+      const isUntold = db.kind === "sqlite" && typeormPackage === "typeorm-0.3";
+      expect(ours.filter(({ event }) => !isUntold || event !== "after")).toEqual(takeHeard());
       expect(ours.map(({ event }) => event)).toContain("error");
     });
   });

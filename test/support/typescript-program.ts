@@ -29,10 +29,10 @@ export async function runModule(
   const compilerOptions = { ...testOptions, ...overrides, module: ts.ModuleKind.CommonJS };
   const { outputText } = ts.transpileModule(source, { compilerOptions });
 
-  // Node would load dist/. The module has to share the copy of the source that vitest loaded for the test.
+  // Node would load dist/. The module has to share the source and the TypeORM that vitest loaded for the test.
   const ownModules = new Map<string, unknown>();
   for (const { fileName } of ts.preProcessFile(source).importedFiles) {
-    if (/^toman(\/|$)/.test(fileName)) ownModules.set(fileName, await import(fileName));
+    if (/^(toman|typeorm)(\/|$)/.test(fileName)) ownModules.set(fileName, await import(fileName));
   }
   const nodeRequire = createRequire(join(projectRoot, "package.json"));
   const scope = { ...globals, exports: {}, require: (name: string) => ownModules.get(name) ?? nodeRequire(name) };

@@ -22,6 +22,7 @@ const colours = ["red", "dark green", "blue"];
 const levels = [0, 5, 10];
 const colour = fc.constantFrom(...colours);
 const level = fc.constantFrom(...levels);
+const point = fc.tuple(any.float, any.float).map(([x, y]) => `(${x},${y})`);
 const few = <T>(values: fc.Arbitrary<T>) => fc.array(values, { maxLength: 3 });
 
 const wrapped = {
@@ -102,7 +103,13 @@ export const columnTypes: Record<DatabaseKind, Record<string, ColumnCase>> = {
       fc.tuple(fc.nat(400), any.time).map(([days, time]) => `${days} days ${time}`),
     ),
     inet: column("inet", fc.ipV4()),
-    point: column("point", fc.record({ x: any.float, y: any.float }), { comparable: false }),
+    // Stored from text, because TypeORM 0.3 cannot write the objects that it reads.
+    point: column("point", point, { comparable: false }),
+    circle: column(
+      "circle",
+      fc.tuple(point, fc.nat(1000)).map(([centre, radius]) => `<${centre},${radius}>`),
+      { comparable: false },
+    ),
     integerArray: column("integer", few(any.integer(32)), { array: true }),
     bigintArray: column("bigint", few(any.bigint), { array: true }),
     textArray: column("text", few(any.text), { array: true }),
