@@ -1,0 +1,4 @@
+config:
+  outputDirectory: generated
+AlbumDto:
+  domain: Album
