@@ -1,4 +1,5 @@
 import { LIMITS } from "../support/limits";
+import { NAME } from "../support/text-forms";
 import { fail, type Fragment, type Span } from "./fragment";
 
 export type TokenKind = "word" | "number" | "string" | "parameter" | "spread" | "symbol" | "end";
@@ -9,7 +10,6 @@ export interface Token extends Span {
   readonly value: string;
 }
 
-const NAME = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*`;
 const SPACE = /\s*/y;
 const PATTERNS: readonly (readonly [TokenKind, RegExp])[] = [
   ["word", new RegExp(`(${NAME})`, "uy")],

@@ -8,7 +8,7 @@ import { Resolution, type ResolveOptions } from "../resolve/resolution";
 import { isAggregated, yieldsAtMostOneRow } from "../resolve/uniqueness";
 import { Projection } from "./projection";
 import { buildSelect } from "./query-builder";
-import { compileReader, identityUnder, lastingIdentity, type Reader } from "./reader";
+import { compileReader, rootIdentity, type Reader } from "./reader";
 import { SqlWriter, type Planning } from "./sql-writer";
 import type { Statement } from "./statement";
 import type { Planned } from "./variants";
@@ -40,13 +40,7 @@ export function compileFind(
 
   const writer = new SqlWriter(planning);
   const projection = new Projection(writer, query);
-  const hasRefs = model.fields.some(({ kind }) => kind === "ref");
-  const reader = compileReader(
-    model,
-    projection,
-    planning,
-    hasRefs ? identityUnder(model, lastingIdentity(model), [id]) : undefined,
-  );
+  const reader = compileReader(model, projection, planning, rootIdentity(model, [id]));
   projection.complete();
   const locked = lock && (model.main.source().join === "left" ? query.sources[0]! : model.main.source());
   // Nothing enforces the key that a view declares.

@@ -18,7 +18,7 @@ import { namedParameters } from "./named-parameters";
 import { breakTies, startAfter, type PageStart } from "./ordering";
 import { Projection } from "./projection";
 import { buildSelect } from "./query-builder";
-import { compileReader, identityUnder, lastingIdentity, type Reader } from "./reader";
+import { compileReader, rootIdentity, type Reader } from "./reader";
 import { SqlWriter, type Planning } from "./sql-writer";
 import type { Args, Statement } from "./statement";
 import { kindsIn, type Planned } from "./variants";
@@ -113,13 +113,7 @@ export function compileList(
 
   const writer = new SqlWriter(planning);
   const projection = new Projection(writer, query);
-  const hasRefs = model.fields.some(({ kind }) => kind === "ref");
-  const reader = compileReader(
-    model,
-    projection,
-    planning,
-    hasRefs ? identityUnder(model, lastingIdentity(model), added) : undefined,
-  );
+  const reader = compileReader(model, projection, planning, rootIdentity(model, added));
   const keys =
     shape.purpose === "page"
       ? query.orderBy.map(({ expr }) => ({ position: projection.exact(expr), type: expr.type }))

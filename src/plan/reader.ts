@@ -58,6 +58,12 @@ export function identityUnder(
   return splitsGroups ? undefined : identity;
 }
 
+/** The identity of a call's own rows. Only a ref can lead back to them, so a class with none needs none. */
+export function rootIdentity(model: ReadModel, conditions: readonly Expr[]): Expr[] | undefined {
+  const hasRefs = model.fields.some(({ kind }) => kind === "ref");
+  return hasRefs ? identityUnder(model, lastingIdentity(model), conditions) : undefined;
+}
+
 export function compileReader(
   model: ReadModel,
   projection: Projection,

@@ -3,6 +3,7 @@ import { suggest } from "../errors/suggest";
 import type { CallNode, ExpressionNode, LiteralNode, ParameterNode } from "../language/ast";
 import { fail, pointAt, type Fragment } from "../language/fragment";
 import { localDate, parseDate, parseTime, parseTimestamp } from "../support/temporal";
+import { isUuid } from "../support/text-forms";
 import { FALSE, NULL, text, token, TRUE } from "./build";
 import type { Expr, Parameter } from "./query-tree";
 import type { Resolution } from "./resolution";
@@ -77,7 +78,7 @@ export function resolveLiteral(origin: Origin, node: LiteralNode, expected?: Val
     if (parsed === undefined) fail(origin.fragment, node, `This is not ${describeKind(kind)} in ISO 8601 form.`);
     return supplied(origin, `'${value}'`, expected!, () => parsed);
   }
-  if (kind === "uuid") return text(value, /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(value) ? kind : "string");
+  if (kind === "uuid") return text(value, isUuid(value) ? kind : "string");
   return text(value, kind === "json" || kind === "array" || kind === "other" ? kind : "string");
 }
 

@@ -2,10 +2,6 @@ import type { Expr, Operation, Parameter, Query } from "./query-tree";
 
 // Questions about resolved expressions.
 
-export function isCall(expr: Expr, name: Operation): boolean {
-  return expr.op === "call" && expr.name === name;
-}
-
 export function expressionsOf(query: Query): Expr[] {
   const { select, sources, where, groupBy, having, orderBy } = query;
   return [

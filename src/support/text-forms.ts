@@ -6,3 +6,6 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 export function isUuid(value: unknown): value is string {
   return typeof value === "string" && UUID.test(value);
 }
+
+/** An identifier, as the source of a pattern with the `u` flag. */
+export const NAME = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*`;

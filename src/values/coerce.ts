@@ -2,6 +2,7 @@ import { describeValue } from "../errors/describe";
 import { elementKind, type ValueType } from "../resolve/value-type";
 import { isArray, isDate } from "../support/objects";
 import { parseDate, parseTime, parseTimestamp } from "../support/temporal";
+import { isUuid, NUMBER_TEXT } from "../support/text-forms";
 
 // Turns what a caller or a request gives into a value of a column's kind, and never guesses.
 
@@ -13,15 +14,13 @@ export function mismatch(wanted: string, value: unknown): never {
 }
 
 export const WHOLE_NUMBER = /^[+-]?\d{1,20}$/;
-const DECIMAL_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const LONGEST_NUMBER = 1_000;
 
 export function isNumberText(value: unknown): value is string {
   return (
     typeof value === "string" &&
     value.length <= LONGEST_NUMBER &&
-    DECIMAL_NUMBER.test(value) &&
+    NUMBER_TEXT.test(value) &&
     Number.isFinite(Number(value))
   );
 }
@@ -106,7 +105,7 @@ export function coerce(value: unknown, type: ValueType): unknown {
     case "enum":
       return toMember(value, type);
     case "uuid":
-      return typeof value === "string" && UUID.test(value) ? value : mismatch("a UUID", value);
+      return isUuid(value) ? value : mismatch("a UUID", value);
     case "boolean":
       return toBoolean(value);
     case "date":

@@ -1,4 +1,5 @@
 import { dirname, resolve } from "node:path";
+import { NAME } from "../../support/text-forms";
 import type { Located, YamlFile } from "./yaml-file";
 
 // toman.yaml is a stored format: a file that one release reads must mean the same in every later one.
@@ -29,7 +30,6 @@ export interface Config {
 }
 
 export const DEFAULT_INDENT = "  ";
-const NAME = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*`;
 const PROPERTY = new RegExp(
   String.raw`^([-~]?)\s*(${NAME})\s*(?:\(\s*(${NAME}(?:\s*\.\s*${NAME})*)\s*\))?(?:\s+(\S[^]*))?$`,
   "u",
