@@ -28,6 +28,29 @@ const staysInTier = {
   },
 };
 
+/** The folders of src/, from the lowest. Each imports only itself and those before it. */
+const layers = [
+  ...["support", "errors", "declaration", "language", "codegen", "mapper"],
+  ...["resolve/model", "resolve/expressions", "resolve/classes", "resolve/requests", "dialects", "values"],
+  ...["plan/sql", "plan/read", "plan/write", "plan", "runtime/connection", "runtime/read", "runtime/write"],
+  ...["memory", "web", "manager", "cli"],
+];
+
+const importsDownwards = {
+  meta: { messages: { upwards: "{{from}}/ may not import {{to}}/. See the order in eslint.config.mjs." } },
+  create(context) {
+    const layerOf = (path) =>
+      layers.findIndex((layer) => (path + sep).startsWith(join(import.meta.dirname, "src", layer) + sep));
+    const from = layerOf(context.filename);
+    function check({ source: node }) {
+      const to =
+        from >= 0 && node?.value.startsWith(".") ? layerOf(resolve(dirname(context.filename), node.value)) : -1;
+      if (to > from) context.report({ node, messageId: "upwards", data: { from: layers[from], to: layers[to] } });
+    }
+    return { "ImportDeclaration, ExportNamedDeclaration, ExportAllDeclaration": check };
+  },
+};
+
 export default defineConfig(
   globalIgnores(["dist", "coverage"]),
   js.configs.recommended,
@@ -42,7 +65,9 @@ export default defineConfig(
     files: ["src/**/*.ts"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { layers: { rules: { "imports-downwards": importsDownwards } } },
     rules: {
+      "layers/imports-downwards": "error",
       "@typescript-eslint/no-explicit-any": "error",
       // Drivers give `unknown`, and the cast that would satisfy this rule is one that another rule forbids.
       "@typescript-eslint/no-base-to-string": "off",

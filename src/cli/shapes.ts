@@ -1,13 +1,19 @@
 import type TS from "typescript";
 import type { TOClass } from "../declaration/types";
 import { Faults } from "../errors/faults";
-import { NULL } from "../resolve/build";
-import { isMandatory, type Column, type Embedded } from "../resolve/entity-model";
-import { conjunctsOf } from "../resolve/inspect";
-import type { Expr, Query } from "../resolve/query-tree";
-import { resolveRead, type Field, type ObjectField, type ReadModel, type RefField } from "../resolve/read-model";
-import { Resolution } from "../resolve/resolution";
-import { elementKind, isBigint, typeOfColumn, type Kind, type ValueType } from "../resolve/value-type";
+import {
+  resolveRead,
+  type Field,
+  type ObjectField,
+  type ReadModel,
+  type RefField,
+} from "../resolve/classes/read-model";
+import { isMandatory, type Column, type Embedded } from "../resolve/model/entity-model";
+import type { Expr, Query } from "../resolve/model/query-tree";
+import { Resolution } from "../resolve/model/resolution";
+import { NULL } from "../resolve/model/tree-nodes";
+import { conjunctsOf } from "../resolve/model/tree-search";
+import { elementKind, isBigint, typeOfColumn, type Kind, type ValueType } from "../resolve/model/value-type";
 import { isDate } from "../support/objects";
 import { TransformerChain, transformersOf } from "../values/transformers";
 import { declaredMember, declaredProperty, type DeclaredProperty } from "./project/declarations";

@@ -1,6 +1,6 @@
 import type { TOClass } from "../declaration/types";
 import { suggest } from "../errors/suggest";
-import type { Statement } from "../plan/statement";
+import type { Statement } from "../plan/sql/statement";
 import { Misuse, printFindings } from "./outcome";
 import { openProject, type Project, type Setting } from "./project/project";
 import { faultsOf, filesOf, loadClasses } from "./project/to-classes";

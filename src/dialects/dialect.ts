@@ -1,6 +1,6 @@
-import type { Column } from "../resolve/entity-model";
-import type { CallExpr, Expr, Operation, Parameter, Search } from "../resolve/query-tree";
-import type { Kind, ValueType } from "../resolve/value-type";
+import type { Column } from "../resolve/model/entity-model";
+import type { CallExpr, Expr, Operation, Parameter, Search } from "../resolve/model/query-tree";
+import type { Kind, ValueType } from "../resolve/model/value-type";
 
 /** Writes an operation, given the SQL of its arguments. The result must be safe to embed with no brackets. */
 export type Render = (args: readonly [string, ...string[]], call: CallExpr) => string;

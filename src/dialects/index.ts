@@ -8,7 +8,7 @@ import { plain } from "./drivers/plain";
 import { mysql } from "./mysql";
 import { postgres } from "./postgres";
 import { sqlite } from "./sqlite";
-import { defineFunctions, type FunctionHost } from "./sqlite-functions";
+import { defineFunctions, type FunctionHost } from "./sqlite/functions";
 import { standard } from "./standard";
 
 export const SQLITE_TYPES = [

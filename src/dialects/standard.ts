@@ -1,5 +1,5 @@
-import type { Search } from "../resolve/query-tree";
-import type { ValueType } from "../resolve/value-type";
+import type { Search } from "../resolve/model/query-tree";
+import type { ValueType } from "../resolve/model/value-type";
 import type { Dialect, Operations, Render } from "./dialect";
 
 // Standard SQL. The other dialects state how they differ from it, and unknown databases get it as it is.

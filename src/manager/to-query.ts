@@ -2,13 +2,13 @@ import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
 import { describeValue } from "../errors/describe";
 import { TOQueryError } from "../errors/errors";
 import { ParsedFilter } from "../language/filter";
-import { listQueryBuilder } from "../plan/list-plan";
-import { bindList, count, list, page, single, wholeNumber } from "../runtime/list";
-import type { QueryState } from "../runtime/query-state";
-import { stream } from "../runtime/stream";
+import { listQueryBuilder } from "../plan/read/list-plan";
+import { bindList, count, list, page, single, wholeNumber } from "../runtime/read/list";
+import type { QueryState } from "../runtime/read/query-state";
+import { stream } from "../runtime/read/stream";
 import { isArray } from "../support/objects";
-import type { CheckedSort, TOFilter, TOPage, TOPageRequest, Unchecked } from "./query-types";
 import { copyOfParams, settled } from "./calls";
+import type { CheckedSort, TOFilter, TOPage, TOPageRequest, Unchecked } from "./query-types";
 
 /** A query for TOs of one class. It never changes: each refinement returns a new query. */
 export interface TOQuery<T> {

@@ -1,11 +1,11 @@
 import { TOValueError, type TOIssue } from "../errors/errors";
-import type { Planning } from "../plan/sql-writer";
-import type { WriteOutline } from "../plan/write-outline";
-import type { Assignment } from "../resolve/assignments";
-import { isForeignKeyOnly, type Column, type Relation } from "../resolve/entity-model";
+import { Mismatch } from "../errors/mismatch";
+import type { Planning } from "../plan/sql/sql-writer";
+import type { WriteOutline } from "../plan/write/write-outline";
+import type { Assignment } from "../resolve/classes/assignments";
+import { isForeignKeyOnly, type Column, type Relation } from "../resolve/model/entity-model";
 import type { Values } from "../support/objects";
 import { assignsBlank } from "../values/blanks";
-import { Mismatch } from "../values/coerce";
 import { assignedValue } from "../values/entity-values";
 import { entityAt, holderOf } from "./entity-graph";
 import { requireEntity } from "./from-entity";

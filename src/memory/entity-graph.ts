@@ -1,7 +1,7 @@
-import { isForeignKeyOnly, isToMany, type Column, type Relation } from "../resolve/entity-model";
-import type { Source } from "../resolve/query-tree";
+import { Mismatch } from "../errors/mismatch";
+import { isForeignKeyOnly, isToMany, type Column, type Relation } from "../resolve/model/entity-model";
+import type { Source } from "../resolve/model/query-tree";
 import type { Values } from "../support/objects";
-import { Mismatch } from "../values/coerce";
 
 // Reading an entity that is in memory. What was not loaded is an error, never a null.
 

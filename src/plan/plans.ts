@@ -1,20 +1,20 @@
 import type { TOClass } from "../declaration/types";
 import type { Lock } from "../dialects/dialect";
-import { ClassSource } from "../resolve/class-source";
-import { resolveRead, type ReadModel } from "../resolve/read-model";
-import { Resolution, type ResolveOptions } from "../resolve/resolution";
-import { findFaults } from "../resolve/validate";
-import { resolveWrite } from "../resolve/write-model";
+import { ClassSource } from "../resolve/classes/class-source";
+import { resolveRead, type ReadModel } from "../resolve/classes/read-model";
+import { findFaults } from "../resolve/classes/validate";
+import { resolveWrite } from "../resolve/classes/write-model";
+import { Resolution, type ResolveOptions } from "../resolve/model/resolution";
 import { BoundedCache } from "../support/bounded-cache";
-import { compileFind, type FindPlan } from "./find-plan";
-import { compileFindMany, compileRef, type KeyedPlan } from "./keyed-plan";
-import { compileList, type ListPlan, type ListShape } from "./list-plan";
-import type { RefReader } from "./reader";
-import type { WriteKind } from "./row-change";
-import type { Planning } from "./sql-writer";
-import { Variants, type Planned } from "./variants";
-import { WriteOutline } from "./write-outline";
-import { compileWrite, type WritePlan } from "./write-plan";
+import { compileFind, type FindPlan } from "./read/find-plan";
+import { compileFindMany, compileRef, type KeyedPlan } from "./read/keyed-plan";
+import { compileList, type ListPlan, type ListShape } from "./read/list-plan";
+import type { RefReader } from "./read/reader";
+import { Variants, type Planned } from "./sql/plans-by-value-kind";
+import type { Planning } from "./sql/sql-writer";
+import type { WriteKind } from "./write/row-change";
+import { WriteOutline } from "./write/write-outline";
+import { compileWrite, type WritePlan } from "./write/write-plan";
 
 const PLANS_KEPT = 2_000;
 /** A plan's size goes with its text, so those of very long texts are kept apart, and few. */

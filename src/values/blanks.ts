@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { FieldOptions } from "../declaration/types";
-import type { Assignment } from "../resolve/assignments";
-import { NULL } from "../resolve/build";
-import type { Parameter } from "../resolve/query-tree";
+import type { Assignment } from "../resolve/classes/assignments";
+import type { Parameter } from "../resolve/model/query-tree";
+import { NULL } from "../resolve/model/tree-nodes";
 import type { Values } from "../support/objects";
 import { coerce } from "./coerce";
 import { TransformerChain, transformersOf } from "./transformers";

@@ -1,17 +1,12 @@
 import { describeValue } from "../errors/describe";
-import { elementKind, type ValueType } from "../resolve/value-type";
+import { mismatch, Mismatch } from "../errors/mismatch";
+import { elementKind, type ValueType } from "../resolve/model/value-type";
+import { narrowInteger } from "../support/integers";
 import { isArray, isDate } from "../support/objects";
 import { parseDate, parseTime, parseTimestamp } from "../support/temporal";
 import { isUuid, NUMBER_TEXT } from "../support/text-forms";
 
 // Turns what a caller or a request gives into a value of a column's kind, and never guesses.
-
-/** A value does not fit. Whoever catches it knows which parameter or field to name. */
-export class Mismatch extends Error {}
-
-export function mismatch(wanted: string, value: unknown): never {
-  throw new Mismatch(`expected ${wanted}, but got ${describeValue(value)}`);
-}
 
 export const WHOLE_NUMBER = /^[+-]?\d{1,20}$/;
 const LONGEST_NUMBER = 1_000;
@@ -23,11 +18,6 @@ export function isNumberText(value: unknown): value is string {
     NUMBER_TEXT.test(value) &&
     Number.isFinite(Number(value))
   );
-}
-
-/** A number where that is exact, and otherwise the digits. */
-export function narrowInteger(value: bigint): number | string {
-  return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 }
 
 function toInteger(value: unknown, { column }: ValueType): number | string {

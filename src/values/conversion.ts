@@ -1,6 +1,6 @@
 import type { Driver } from "typeorm";
 import type { Dialect } from "../dialects/dialect";
-import type { Column } from "../resolve/entity-model";
+import type { Column } from "../resolve/model/entity-model";
 
 /** What converting values needs of a DataSource. */
 export interface Conversion {

@@ -1,7 +1,7 @@
 import type { FieldOptions } from "../declaration/types";
-import type { Column } from "../resolve/entity-model";
-import type { Expr } from "../resolve/query-tree";
-import { isBigint, type Kind } from "../resolve/value-type";
+import type { Column } from "../resolve/model/entity-model";
+import type { Expr } from "../resolve/model/query-tree";
+import { isBigint, type Kind } from "../resolve/model/value-type";
 import { isDate, isPlainObject } from "../support/objects";
 import { withoutTransformer, type Conversion } from "./conversion";
 import { transformersOf } from "./transformers";

@@ -1,10 +1,11 @@
 import { messageOf } from "../errors/describe";
-import type { Parameter } from "../resolve/query-tree";
-import type { Kind } from "../resolve/value-type";
+import { mismatch, Mismatch } from "../errors/mismatch";
+import type { Parameter } from "../resolve/model/query-tree";
+import type { Kind } from "../resolve/model/value-type";
 import { LIMITS } from "../support/limits";
 import { isArray, isDate } from "../support/objects";
 import { localDate } from "../support/temporal";
-import { coerce, isNumberText, mismatch, Mismatch } from "./coerce";
+import { coerce, isNumberText } from "./coerce";
 import { withoutTransformer, type Conversion } from "./conversion";
 import { geometryText } from "./geometry";
 import { intervalText, isInterval } from "./interval";

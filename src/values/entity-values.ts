@@ -1,8 +1,8 @@
 import { messageOf } from "../errors/describe";
-import { FALSE, NULL, TRUE } from "../resolve/build";
-import { isForeignKeyOnly, type Column } from "../resolve/entity-model";
-import type { Expr, Parameter } from "../resolve/query-tree";
-import { isBigint, typeOfColumn, type ValueType } from "../resolve/value-type";
+import { isForeignKeyOnly, type Column } from "../resolve/model/entity-model";
+import type { Expr, Parameter } from "../resolve/model/query-tree";
+import { FALSE, NULL, TRUE } from "../resolve/model/tree-nodes";
+import { isBigint, typeOfColumn, type ValueType } from "../resolve/model/value-type";
 import type { Values } from "../support/objects";
 import { coerce } from "./coerce";
 import type { Conversion } from "./conversion";

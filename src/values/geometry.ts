@@ -1,5 +1,5 @@
 import type { Driver, ObjectLiteral } from "typeorm";
-import type { Column, Entity } from "../resolve/entity-model";
+import type { Column, Entity } from "../resolve/model/entity-model";
 
 function isGeometry({ type, isArray }: Column): boolean {
   return !isArray && (type === "point" || type === "circle");

@@ -1,6 +1,6 @@
-import type { ValueType } from "../resolve/value-type";
+import { mismatch } from "../errors/mismatch";
+import type { ValueType } from "../resolve/model/value-type";
 import { isArray, isPlainObject } from "../support/objects";
-import { mismatch } from "./coerce";
 
 const UNITS = ["years", "months", "days", "hours", "minutes", "seconds", "milliseconds"];
 

@@ -1,9 +1,10 @@
 import type { FieldTransformer } from "../declaration/types";
 import { messageOf } from "../errors/describe";
-import type { Column } from "../resolve/entity-model";
-import { isBigint, type Kind, type ValueType } from "../resolve/value-type";
+import { mismatch, Mismatch } from "../errors/mismatch";
+import type { Column } from "../resolve/model/entity-model";
+import { isBigint, type Kind, type ValueType } from "../resolve/model/value-type";
 import { isDate } from "../support/objects";
-import { mismatch, Mismatch, toBoolean, toFloat, toTimestamp, WHOLE_NUMBER } from "./coerce";
+import { toBoolean, toFloat, toTimestamp, WHOLE_NUMBER } from "./coerce";
 
 /** A column's transformers, from the entity's side to the database's. */
 export function transformersOf(column: Column | undefined): FieldTransformer[] {

@@ -1,8 +1,8 @@
 import type { TOClass } from "../../declaration/types";
 import { Faults } from "../../errors/faults";
-import { ClassSource } from "../../resolve/class-source";
-import { resolveSoundFields } from "../../resolve/read-model";
-import { Resolution } from "../../resolve/resolution";
+import { ClassSource } from "../../resolve/classes/class-source";
+import { resolveSoundFields } from "../../resolve/classes/read-model";
+import { Resolution } from "../../resolve/model/resolution";
 import { counted, Misuse, printFindings, type Finding } from "../outcome";
 import { classNode } from "../project/declarations";
 import { openProject, type Project, type Setting } from "../project/project";

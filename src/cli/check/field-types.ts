@@ -1,6 +1,6 @@
 import type TS from "typescript";
-import type { Field, ReadModel } from "../../resolve/read-model";
-import { holds } from "../holds";
+import type { Field, ReadModel } from "../../resolve/classes/read-model";
+import { holds } from "../field-contents";
 import type { Finding } from "../outcome";
 import { instanceType } from "../project/declarations";
 import { positionOfNode } from "../project/positions";

@@ -4,9 +4,9 @@ import { Faults, type Fault } from "../../errors/faults";
 import { pointAt, wholeOf, type Fragment, type Span } from "../../language/fragment";
 import { tokenize } from "../../language/lexer";
 import { parseSelect } from "../../language/parser";
-import { resolveId } from "../../resolve/id";
-import type { ReadModel } from "../../resolve/read-model";
-import { yieldsAtMostOneRow } from "../../resolve/uniqueness";
+import { resolveId } from "../../resolve/classes/id";
+import type { ReadModel } from "../../resolve/classes/read-model";
+import { yieldsAtMostOneRow } from "../../resolve/model/uniqueness";
 import { classNode } from "../project/declarations";
 import type { Project } from "../project/project";
 

@@ -1,5 +1,5 @@
-import { isOrdinary, writableColumns } from "../../resolve/assignments";
-import { convertingColumn, holdsForeignKey, type Column, type Entity } from "../../resolve/entity-model";
+import { isOrdinary, writableColumns } from "../../resolve/classes/assignments";
+import { convertingColumn, holdsForeignKey, type Column, type Entity } from "../../resolve/model/entity-model";
 import { flattened, type Selected } from "./selection";
 import type { DtoModel } from "./template-types";
 

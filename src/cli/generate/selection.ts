@@ -1,6 +1,6 @@
 import { suggest } from "../../errors/suggest";
-import { membersOf, type Column, type Embedded, type Entity, type Member } from "../../resolve/entity-model";
-import { flattenedNames, isGetter, readingsOf } from "../../resolve/properties";
+import { flattenedNames, isGetter, readingsOf } from "../../resolve/classes/properties";
+import { membersOf, type Column, type Embedded, type Entity, type Member } from "../../resolve/model/entity-model";
 import { isName, type DtoEntry, type PropertyEntry } from "./config";
 
 export type Report = (offset: number, message: string) => void;

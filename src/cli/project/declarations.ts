@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import type { Column, Embedded, Entity } from "../../resolve/entity-model";
+import type { Column, Embedded, Entity } from "../../resolve/model/entity-model";
 import { isTypeScriptFile } from "./compiler";
 import type { Modules } from "./modules";
 

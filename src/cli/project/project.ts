@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { globSync } from "tinyglobby";
 import type { DataSource } from "typeorm";
 import { messageOf } from "../../errors/describe";
-import { engineOf, type Engine } from "../../runtime/engine";
+import { engineOf, type Engine } from "../../runtime/connection/engine";
 import { Misuse, shown } from "../outcome";
 import { Modules } from "./modules";
 

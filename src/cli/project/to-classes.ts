@@ -3,7 +3,7 @@ import { declarationOf } from "../../declaration/registry";
 import type { TOClass } from "../../declaration/types";
 import { messageOf } from "../../errors/describe";
 import type { Fault } from "../../errors/faults";
-import { findFaults } from "../../resolve/validate";
+import { findFaults } from "../../resolve/classes/validate";
 import { Misuse, type Finding } from "../outcome";
 import { classNode } from "./declarations";
 import { positionOfSite } from "./positions";

@@ -1,5 +1,5 @@
 import { BoundedCache } from "../../support/bounded-cache";
-import { narrowInteger } from "../../values/coerce";
+import { narrowInteger } from "../../support/integers";
 import { ROWS_IN_CHUNK, type Driver, type Row } from "./driver";
 
 interface Statement {

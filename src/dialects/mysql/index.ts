@@ -1,0 +1,24 @@
+import type { Driver } from "typeorm";
+import type { Dialect } from "../dialect";
+import { standard } from "../standard";
+import { operations } from "./operations";
+import { sortKeys } from "./sort-keys";
+import { valueRules } from "./values";
+
+const NO_LIMIT = "18446744073709551615";
+
+export function mysql(driver: Driver): Dialect {
+  return {
+    ...standard,
+    ...valueRules(driver),
+    operations,
+    hidesColumnsFromHaving: true,
+    now: "CURRENT_TIMESTAMP(6)",
+    sortKeys,
+    limit: (limit, offset) => ` LIMIT ${limit ?? NO_LIMIT}${offset ? ` OFFSET ${offset}` : ""}`,
+    lock: (lock) => (lock === "pessimistic_read" ? " LOCK IN SHARE MODE" : " FOR UPDATE"),
+    update: ({ table, alias, set, where, from }) =>
+      `UPDATE ${from ? `${from} STRAIGHT_JOIN ` : ""}${table} SET ${set.map(([column, value]) => `${alias}.${column} = ${value}`).join(", ")} WHERE ${where}`,
+    delete: (table, alias, where) => `DELETE ${alias} FROM ${table} WHERE ${where}`,
+  };
+}

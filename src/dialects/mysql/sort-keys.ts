@@ -1,0 +1,37 @@
+import { uniqueKeys, type Column } from "../../resolve/model/entity-model";
+import type { Expr } from "../../resolve/model/query-tree";
+import { integer, strict } from "../../resolve/model/tree-nodes";
+import { descendantsOf } from "../../resolve/model/tree-search";
+import { typeName } from "../../resolve/model/value-type";
+
+// Under a limit the server sorts text by its first 256 characters (max_sort_length), yet compares all of it.
+// A page would then skip rows. So long text is sorted piece by piece, and a hash keeps the remainders apart.
+
+const PIECE = 256;
+const PIECES = 4;
+
+/** A column that is indexed whole counts as short, so that its index still serves the order. */
+function lengthOf(column: Column): number {
+  if (["text", "mediumtext", "longtext"].includes(typeName(column))) return Infinity;
+  const entity = column.entityMetadata;
+  const keys = [...uniqueKeys(entity), ...entity.indices.map(({ columns }) => columns)];
+  return keys.some((key) => key.includes(column)) ? 0 : Number(column.length);
+}
+
+export function sortKeys(expr: Expr): readonly Expr[] {
+  if (expr.type.kind !== "string") return [expr];
+  const length = descendantsOf([expr]).reduce(
+    (most, part) =>
+      part.op === "column" && part.type.kind === "string" ? Math.max(most, lengthOf(part.column)) : most,
+    0,
+  );
+  if (length <= PIECE) return [expr];
+  const piece = (i: number, ...size: Expr[]): Expr =>
+    strict("substring", [expr, integer(i * PIECE + 1), ...size], "string");
+  const pieces = Array.from({ length: Math.min(PIECES, Math.ceil(length / PIECE)) }, (_, i) =>
+    piece(i, integer(PIECE)),
+  );
+  return length <= PIECE * PIECES
+    ? pieces
+    : [...pieces, strict("native", [piece(PIECES), integer(256)], "string", "SHA2")];
+}

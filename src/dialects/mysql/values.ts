@@ -1,0 +1,96 @@
+import type { Driver } from "typeorm";
+import type { Column } from "../../resolve/model/entity-model";
+import type { Parameter } from "../../resolve/model/query-tree";
+import { isBigint, type Kind, type ValueType } from "../../resolve/model/value-type";
+import { isDate } from "../../support/objects";
+import { localWallClock, wallClock } from "../../support/temporal";
+import type { Dialect } from "../dialect";
+import { survivesJson, toJsonCell } from "../json-rows";
+
+/** Lists up to this length are padded to a power of two, so that a few prepared statements serve them all. */
+const LONG_LIST = 4_096;
+
+/** The driver binds numbers as doubles and large ones as text, and either would be compared inexactly. */
+function castTarget({ kind, column }: ValueType): string | undefined {
+  if (kind === "integer") return column?.unsigned && isBigint(column) ? "DECIMAL(20, 0)" : "SIGNED";
+  if (kind === "float") return column?.type === "float" ? "FLOAT" : "DOUBLE";
+  return { decimal: "DECIMAL(65, 30)", timestamp: "DATETIME(6)", date: "DATE" }[kind as string];
+}
+
+function typed(placeholder: string, { type, use, exact }: Parameter): string {
+  // A bit column is read as bytes, but compares as a number.
+  if (type.column?.type === "bit")
+    return `CAST(${exact ? placeholder : `CONV(HEX(${placeholder}), 16, 10)`} AS UNSIGNED)`;
+  const target = use === "assigned" ? undefined : castTarget(type);
+  return target ? `CAST(${placeholder} AS ${target})` : placeholder;
+}
+
+/** Writes a Date as the driver does for its `timezone` option. */
+function dateWriter(timezone = "local"): (date: Date) => string {
+  if (timezone === "local") return localWallClock;
+  const [, sign, hours = "0", minutes = "0"] = /^([ +-])(\d\d):?(\d\d)?$/.exec(timezone) ?? [];
+  return (date) => wallClock(date, (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)));
+}
+
+interface Options {
+  readonly timezone?: string;
+  readonly legacySpatialSupport?: boolean;
+  readonly supportBigNumbers?: boolean;
+  readonly bigNumberStrings?: boolean;
+  readonly decimalNumbers?: boolean;
+  readonly extra?: Options;
+}
+
+function parsedKinds({ supportBigNumbers = true, bigNumberStrings = true, decimalNumbers }: Options): Kind[] {
+  const kinds: Kind[] = supportBigNumbers && bigNumberStrings ? [] : ["integer"];
+  return decimalNumbers ? [...kinds, "decimal"] : kinds;
+}
+
+export function valueRules(driver: Driver): Partial<Dialect> {
+  const declared = driver.options as Options;
+  const options = { ...declared, ...declared.extra };
+  const writeDate = dateWriter(options.timezone);
+  const spatialPrefix = options.legacySpatialSupport ? "" : "ST_";
+  const isSpatial = (column: Column | undefined): boolean => !!column && driver.spatialTypes.includes(column.type);
+
+  return {
+    parsedKinds: parsedKinds(options),
+    defaultLength: 255,
+    rowTables: {
+      select: (rows, parameters, binder) => {
+        const json = JSON.stringify(
+          rows.map((row) => row.map((value) => (isDate(value) ? writeDate(value) : toJsonCell(value)))),
+        );
+        const columns = parameters.map((_, i) => `c${i} LONGTEXT CHARACTER SET utf8mb4 PATH '$[${i}]'`);
+        return `SELECT * FROM JSON_TABLE(${binder.add(json)}, '$[*]' COLUMNS(n FOR ORDINALITY, ${columns.join(", ")})) k`;
+      },
+      // Quoting and unquoting gives text that yields to a column's collation, as a placeholder's does.
+      cell: (column, { type }) =>
+        type.kind === "binary" ? `UNHEX(${column})` : castTarget(type) ? column : `JSON_UNQUOTE(JSON_QUOTE(${column}))`,
+      carries: survivesJson,
+    },
+    parameter: typed,
+    list: (values, parameter, binder) => {
+      if (values.length === 0) return "SELECT NULL FROM DUAL WHERE FALSE";
+      if (values.length > LONG_LIST) binder.reusable = false;
+      const length = values.length > LONG_LIST ? values.length : 2 ** Math.ceil(Math.log2(values.length));
+      const isPlain =
+        parameter.type.kind === "integer" &&
+        values.every((value) => typeof value === "number" && Math.abs(value) < 2 ** 31);
+      const placeholders = new Array<string>(length);
+      for (let i = 0; i < length; i++) {
+        const placeholder = binder.add(values[Math.min(i, values.length - 1)]);
+        placeholders[i] = isPlain ? placeholder : typed(placeholder, parameter);
+      }
+      return placeholders.join(", ");
+    },
+    bindValue: (value) => (typeof value === "boolean" ? Number(value) : value),
+    output: (sql, { column, kind }) => {
+      if (isSpatial(column)) return `${spatialPrefix}AsText(${sql})`;
+      // A prepared statement widens a float to 1.100000023841858, and drops a time's trailing zeros.
+      return column?.type === "float" || kind === "time" || (kind === "date" && !column) ? `CONCAT(${sql})` : sql;
+    },
+    input: (sql, column) =>
+      isSpatial(column) ? `${spatialPrefix}GeomFromText(${sql}${column.srid == null ? "" : `, ${column.srid}`})` : sql,
+  };
+}

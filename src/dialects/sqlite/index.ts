@@ -1,0 +1,153 @@
+import type { CallExpr, Parameter } from "../../resolve/model/query-tree";
+import { isDate } from "../../support/objects";
+import { wallClock } from "../../support/temporal";
+import type { Dialect, Operations, Render } from "../dialect";
+import { survivesJson, toJsonCell } from "../json-rows";
+import { booleanAsText, chain, named, standard, standardOperations } from "../standard";
+import { globIgnoringCase } from "./functions";
+
+const UNITS: Record<string, string> = {
+  YEAR: "%Y",
+  QUARTER: "%m",
+  MONTH: "%m",
+  DAY: "%d",
+  HOUR: "%H",
+  MINUTE: "%M",
+  SECOND: "%S",
+};
+const CASTS: Partial<Record<string, string>> = {
+  integer: "INTEGER",
+  float: "REAL",
+  decimal: "NUMERIC",
+  string: "TEXT",
+};
+
+// A whole second is stored as "10:00:00" by SQLite's own clock, and as "10:00:00.000" by TypeORM.
+const longForm = (sql: string): string => `STRFTIME('%Y-%m-%d %H:%M:%f', ${sql})`;
+const shortForm = (sql: string): string => `REPLACE(${longForm(sql)}, '.000', '')`;
+
+/** TypeORM stores UTC here, and the process's wall clock on the other databases. */
+function onWallClock(sql: string, call: CallExpr): string {
+  return call.args[0]!.type.kind === "timestamp" ? `${sql}, 'localtime'` : sql;
+}
+
+/** Decimals are floats here, so a result is rounded to the digits that it can have. */
+function atScale(render: Render): Render {
+  return (args, call) => {
+    const { kind, scale, column } = call.type;
+    return kind === "decimal" && scale !== undefined && !column
+      ? `ROUND(${render(args, call)}, ${scale})`
+      : render(args, call);
+  };
+}
+
+const plainOperations: Operations = {
+  ...standardOperations,
+  compare: ([left, right], call) => {
+    const { detail, args } = call;
+    const kinds = args.map(({ type }) => type.kind);
+    if (!kinds.includes("timestamp")) return standardOperations.compare([left, right!], call);
+    if (kinds.includes("date")) {
+      const [a, b] = [left, right!].map((side, i) => longForm(kinds[i] === "date" ? `${side}, 'utc'` : side));
+      return `(${a} ${detail} ${b})`;
+    }
+    // The left side stays bare, so that its index serves.
+    if (detail === "=" || detail === "<>")
+      return `(${left} ${detail === "=" ? "" : "NOT "}BETWEEN ${shortForm(right!)} AND ${longForm(right!)})`;
+    return `(${left} ${detail} ${detail === ">=" || detail === "<" ? shortForm(right!) : longForm(right!)})`;
+  },
+  inValues: ([operand, ...values], call) =>
+    standardOperations.inValues(
+      [call.args[0]!.type.kind === "timestamp" ? longForm(operand) : operand, ...values],
+      call,
+    ),
+  inList: ([operand, list], call) =>
+    standardOperations.inList([call.args[0]!.type.kind === "timestamp" ? longForm(operand) : operand, list!], call),
+  search: ([operand, pattern]) => `(${operand} GLOB ${pattern})`,
+  arithmetic: atScale(standardOperations.arithmetic),
+  aggregate: atScale(standardOperations.aggregate),
+  mod: atScale(([left, right], call) =>
+    call.type.kind === "integer" ? `(${left} % ${right})` : standardOperations.mod([left, right!], call),
+  ),
+  tuple: (args) =>
+    chain(
+      "|| ',' ||",
+      args.map((arg) => `QUOTE(${arg})`),
+    ),
+  cast: atScale(([operand], call) => {
+    const { kind, scale } = call.args[0]!.type;
+    if (call.type.kind === "date") return `DATE(${onWallClock(operand, call)})`;
+    if (call.type.kind === "string" && kind === "boolean") return booleanAsText(operand);
+    if (call.type.kind === "string" && kind === "decimal" && scale !== undefined) {
+      return `(CASE WHEN ${operand} IS NOT NULL THEN PRINTF('%.${scale}f', ${operand}) END)`;
+    }
+    return `CAST(${operand} AS ${CASTS[call.type.kind] ?? "INTEGER"})`;
+  }),
+  trim: (args, call) => named({ LEADING: "LTRIM", TRAILING: "RTRIM" }[call.detail] ?? "TRIM")(args, call),
+  length: named("LENGTH"),
+  locate: ([needle, haystack]) => `INSTR(${haystack}, ${needle})`,
+  extract: ([operand], call) => {
+    const value = `CAST(STRFTIME('${UNITS[call.detail]}', ${onWallClock(operand, call)}) AS INTEGER)`;
+    return call.detail === "QUARTER" ? `((${value} + 2) / 3)` : value;
+  },
+};
+
+/** These call the functions of functions.ts. */
+const extendedOperations: Operations = {
+  ...plainOperations,
+  lower: named("toman_lower"),
+  upper: named("toman_upper"),
+  like: ([operand, pattern, escape = "''"]) => `(${operand} GLOB toman_glob(${pattern}, ${escape}))`,
+  // SQLite would take the first of several rows, where the other databases fail.
+  scalar: ([query]) =>
+    `(WITH toman_rows(v) AS ${query} SELECT CASE WHEN COUNT(*) > 1 THEN toman_several_rows() ELSE MIN(v) END FROM toman_rows)`,
+};
+
+/** The driver binds every number as a float, and a large integer arrives as text. */
+function typed(placeholder: string, { type: { kind, column }, use, exact }: Parameter): string {
+  if (column?.type === "jsonb" && use !== "assigned" && !exact) return `JSONB(${placeholder})`;
+  // NUMERIC leaves a fraction alone, which a view may hold in a column that it calls an integer.
+  const needsCast = use !== "assigned" && (kind === "integer" || kind === "decimal");
+  return needsCast ? `CAST(${placeholder} AS ${kind === "integer" && !exact ? "INTEGER" : "NUMERIC"})` : placeholder;
+}
+
+function cell(column: string, parameter: Parameter): string {
+  return parameter.type.kind === "binary" ? `UNHEX(${column})` : column;
+}
+
+export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
+  return {
+    ...standard,
+    operations: hasFunctions ? extendedOperations : plainOperations,
+    ordersNulls: true,
+    comparesRows: true,
+    exactNumbersAsText: false,
+    hasOneIntegerType: true,
+    now: longForm("'now'"),
+    rowTables: {
+      select: (rows, parameters, binder) => {
+        const json = JSON.stringify(rows.map((row) => row.map(toJsonCell)));
+        // The limit keeps the planner from parsing the JSON again for each row of the other table.
+        return `SELECT key + 1 AS n, ${parameters.map((_, i) => `value ->> ${i} AS c${i}`).join(", ")} FROM JSON_EACH(${binder.add(json)}) LIMIT -1`;
+      },
+      cell,
+      // SQLite does not promise to parse the last digits of a float as JavaScript does.
+      carries: (value) =>
+        typeof value === "number"
+          ? Number.isSafeInteger(value) || /^-?[\d.]{1,15}$/.test(String(value))
+          : survivesJson(value),
+    },
+    quote: (text) => `'${text.replaceAll("'", "''")}'`,
+    parameter: typed,
+    list: (values, parameter, binder) => {
+      const json = JSON.stringify(parameter.type.kind === "integer" ? values : values.map(toJsonCell));
+      return `SELECT ${typed(cell("value", parameter), parameter)} FROM JSON_EACH(${binder.add(json)})`;
+    },
+    bindValue: (value) => (typeof value === "boolean" ? Number(value) : isDate(value) ? wallClock(value, 0) : value),
+    searchPattern: globIgnoringCase,
+    output: (sql, { column }) => (column?.type === "jsonb" ? `JSON(${sql})` : sql),
+    input: (sql, column) => (column.type === "jsonb" ? `JSONB(${sql})` : sql),
+    limit: (limit, offset) => ` LIMIT ${limit ?? -1}${offset ? ` OFFSET ${offset}` : ""}`,
+    lock: () => "",
+  };
+}

@@ -1,0 +1,178 @@
+import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
+import { TOQueryError } from "../../errors/errors";
+import { parseSort, type FilterNode } from "../../language/filter";
+import type { Fragment } from "../../language/fragment";
+import { parseOrder, parseRestriction, parseSelect } from "../../language/parser";
+import type { ClassSource } from "../../resolve/classes/class-source";
+import { resolveRead, type ReadModel } from "../../resolve/classes/read-model";
+import { Resolver } from "../../resolve/expressions/resolver";
+import { resolveOrder } from "../../resolve/expressions/select";
+import type { Expr, Query } from "../../resolve/model/query-tree";
+import { OWN_BAG, Resolution, type ResolveOptions } from "../../resolve/model/resolution";
+import { isAggregated, rowIdentity } from "../../resolve/model/uniqueness";
+import { isComparable } from "../../resolve/model/value-type";
+import { applyFilter, resolveSort } from "../../resolve/requests/filter-and-sort";
+import type { Values } from "../../support/objects";
+import { namedParameters } from "../sql/named-parameters";
+import { kindsIn, type Planned } from "../sql/plans-by-value-kind";
+import { Projection } from "../sql/projection";
+import { buildSelect } from "../sql/query-builder";
+import { SqlWriter, type Planning } from "../sql/sql-writer";
+import type { Args, Statement } from "../sql/statement";
+import { describeOrder, describeSort, type CursorFormat } from "./cursor";
+import { breakTies, startAfter, type PageStart } from "./ordering";
+import { compileReader, rootIdentity, type Reader } from "./reader";
+
+/** One refinement of a query. Its values are in the bag that `bagOfStep` gives. */
+export type Step =
+  | { readonly kind: "where" | "orderBy" | "sort"; readonly text: string }
+  | { readonly kind: "filter"; readonly filter: FilterNode };
+
+export function bagOfStep(index: number): number {
+  return OWN_BAG + 1 + index;
+}
+
+/** All that decides a list's SQL. */
+export interface ListShape {
+  readonly steps: readonly Step[];
+  readonly withDeleted: boolean;
+  readonly limited: boolean;
+  readonly offset: boolean;
+  /** `rows` puts ties in a lasting order when it is cut; `page` also reads each row's keys. */
+  readonly purpose: "rows" | "single" | "page" | "count";
+  readonly start?: PageStart | undefined;
+}
+
+export interface ListPlan extends Planned {
+  readonly statement: Statement;
+  readonly reader: Reader;
+  readonly cursor: CursorFormat;
+}
+
+interface ResolvedList {
+  readonly model: ReadModel;
+  /** The order in words that outlast a release, for a cursor to be checked against. */
+  readonly order: string;
+  /** The conditions that the steps added. */
+  readonly added: readonly Expr[];
+}
+
+function resolveList(
+  planning: Planning,
+  source: ClassSource,
+  shape: ListShape,
+  kindOf: ResolveOptions["kindOf"],
+): ResolvedList {
+  const model = resolveRead(
+    source,
+    new Resolution(planning.dataSource.entityMetadatas, { withDeleted: shape.withDeleted, kindOf }),
+  );
+  const { query, scope, named } = model;
+  const read = source.fragment("read")!;
+  let order = describeOrder(read, parseSelect(read).orderBy);
+  const ownConditions = query.where.length;
+  shape.steps.forEach((step, i) => {
+    if (step.kind === "filter") return applyFilter(model, step.filter, bagOfStep(i));
+    if (step.kind === "sort") {
+      const terms = parseSort(step.text, source.name);
+      [query.orderBy, order] = [resolveSort(model, terms), describeSort(terms)];
+      return;
+    }
+    const fragment: Fragment = { text: step.text, label: `${source.name} ${step.kind}` };
+    const { where, orderBy } =
+      step.kind === "where" ? parseRestriction(fragment) : { where: undefined, orderBy: parseOrder(fragment) };
+    const resolver = new Resolver(scope, fragment, bagOfStep(i));
+    if (where) query.where.push(resolver.rowCondition(where, "where"));
+    if (orderBy.length > 0)
+      [query.orderBy, order] = [resolveOrder(resolver.naming(named), orderBy), describeOrder(fragment, orderBy)];
+  });
+
+  const isCut = shape.purpose === "page" || (shape.purpose === "rows" && shape.limited) || shape.offset;
+  if (shape.purpose === "count") query.orderBy = [];
+  else if (isCut || query.orderBy.length > 0) breakTies(query);
+  if (isCut) {
+    query.orderBy = query.orderBy.flatMap((term) =>
+      planning.dialect.sortKeys(term.expr).map((expr) => ({ ...term, expr })),
+    );
+  }
+  return { model, order, added: query.where.slice(ownConditions) };
+}
+
+export function compileList(
+  planning: Planning,
+  source: ClassSource,
+  shape: ListShape,
+  kindOf: ResolveOptions["kindOf"],
+): ListPlan {
+  const { model, order, added } = resolveList(planning, source, shape, kindOf);
+  const { query, scope } = model;
+  const { start } = shape;
+  if (start && start.nulls.length !== query.orderBy.length)
+    throw new TOQueryError(`${source.name}: The cursor was made under another sort.`);
+  if (start) startAfter(query, scope.resolution, start, planning.dialect.comparesRows);
+
+  const writer = new SqlWriter(planning);
+  const projection = new Projection(writer, query);
+  const reader = compileReader(model, projection, planning, rootIdentity(model, added));
+  const keys =
+    shape.purpose === "page"
+      ? query.orderBy.map(({ expr }) => ({ position: projection.exact(expr), type: expr.type }))
+      : [];
+  projection.complete();
+  const statement =
+    shape.purpose === "count"
+      ? countStatement(writer, query, projection)
+      : rowsStatement(writer, query, projection, shape);
+  return {
+    statement,
+    reader,
+    loose: scope.resolution.loose,
+    cursor: {
+      order: `${model.main.entity.tableName} ${order}`,
+      keys,
+      mayTie: !rowIdentity(query)?.every(({ type }) => isComparable(type)),
+    },
+  };
+}
+
+function rowsStatement(
+  writer: SqlWriter,
+  query: Query,
+  projection: Projection,
+  { limited, offset }: ListShape,
+): Statement {
+  const bound = (name: string): string =>
+    writer.slot({ kind: "value", read: (args) => (args[OWN_BAG] as Values)[name] });
+  const cut =
+    limited || offset
+      ? writer.planning.dialect.limit(limited ? bound("limit") : undefined, offset ? bound("offset") : undefined)
+      : "";
+  return writer.statement(buildSelect(writer, query, projection.selected).getQuery() + cut, projection.columns);
+}
+
+function countStatement(writer: SqlWriter, query: Query, projection: Projection): Statement {
+  const count = { sql: "COUNT(*)", label: "count" };
+  const builder =
+    query.distinct || isAggregated(query)
+      ? writer.planning.dataSource
+          .createQueryBuilder()
+          .select(count.sql, count.label)
+          .from(`(${buildSelect(writer, query, projection.selected).getQuery()})`, "counted")
+      : buildSelect(writer, query, [count]);
+  return writer.statement(builder.getQuery(), { labels: [count.label], integers: [] });
+}
+
+/** The list as a QueryBuilder of the caller's own, with its values as named parameters. */
+export function listQueryBuilder(
+  planning: Planning,
+  source: ClassSource,
+  shape: ListShape,
+  args: Args,
+): SelectQueryBuilder<ObjectLiteral> {
+  const { model } = resolveList(planning, source, shape, kindsIn(args));
+  const { writer, parameters } = namedParameters(planning, args);
+  const projection = new Projection(writer, model.query);
+  compileReader(model, projection, planning, undefined);
+  projection.complete();
+  return buildSelect(writer, model.query, projection.selected).setParameters(parameters);
+}

@@ -1,0 +1,82 @@
+import { restrictResult } from "../../resolve/model/grouping";
+import type { Expr, Order, Query } from "../../resolve/model/query-tree";
+import { OWN_BAG, type Resolution } from "../../resolve/model/resolution";
+import { and, call, compareExact, FALSE, isNull, not, or, sortable, TRUE } from "../../resolve/model/tree-nodes";
+import { fixedBy, rowIdentity } from "../../resolve/model/uniqueness";
+import { isComparable } from "../../resolve/model/value-type";
+
+/**
+ * Extends the order until no two rows tie. The added keys go the way of the last one, so that one index
+ * can serve them all. With no key to go by, rows that still tie are equal in every value that can be compared.
+ */
+export function breakTies(query: Query): void {
+  const keys = (rowIdentity(query) ?? query.select).filter(
+    ({ op, type }) => op !== "literal" && op !== "parameter" && isComparable(type),
+  );
+  const descending = query.orderBy.at(-1)?.descending ?? false;
+  const isFixed = fixedBy(
+    query,
+    query.orderBy.map(({ expr }) => expr),
+  );
+  query.orderBy = [
+    ...query.orderBy,
+    ...keys.filter((key) => !isFixed(key)).map((key) => ({ expr: sortable(key), descending, nullsFirst: descending })),
+  ];
+}
+
+/** Where a page starts: which of the last row's keys were null, and whether rows equal to it are still to come. */
+export interface PageStart {
+  readonly nulls: readonly boolean[];
+  readonly inclusive: boolean;
+}
+
+/** Keeps the rows that follow a cursor, whose values are bound by their positions. */
+export function startAfter(
+  query: Query,
+  resolution: Resolution,
+  { nulls, inclusive }: PageStart,
+  comparesRows: boolean,
+): void {
+  const orders = query.orderBy;
+  const values = orders.map(({ expr }, i) =>
+    resolution.parameter({
+      bag: OWN_BAG,
+      name: String(i),
+      type: expr.type,
+      use: "compared",
+      exact: true,
+      error: Error,
+    }),
+  );
+  const beyond = ({ descending }: Order): string => (descending ? "<" : ">");
+  const nullsFollow = ({ expr, nullsFirst }: Order): boolean => expr.type.nullable && !nullsFirst;
+
+  let condition: Expr = inclusive ? TRUE : FALSE;
+  const isUniform = orders.every(
+    (order, i) => order.descending === orders[0]!.descending && !nulls[i] && !nullsFollow(order),
+  );
+  if (comparesRows && isUniform && orders.length > 1) {
+    condition = call(
+      "compareRows",
+      [...orders.map(({ expr }) => expr), ...values],
+      TRUE.type,
+      beyond(orders[0]!) + (inclusive ? "=" : ""),
+    );
+  } else {
+    for (const [i, order] of [...orders.entries()].reverse()) {
+      const { expr } = order;
+      const after = nulls[i]
+        ? order.nullsFirst
+          ? [not(isNull(expr))]
+          : []
+        : [compareExact(beyond(order), expr, values[i]!), ...(nullsFollow(order) ? [isNull(expr)] : [])];
+      const equal = nulls[i] ? isNull(expr) : compareExact("=", expr, values[i]!);
+      condition = or([...after, ...(condition === FALSE ? [] : [and([equal, condition])])]);
+    }
+    // Implied by the rest, but it is what lets an index seek.
+    const [first] = orders;
+    if (first && orders.length > 1 && !nulls[0] && !nullsFollow(first))
+      condition = and([compareExact(`${beyond(first)}=`, first.expr, values[0]!), condition]);
+  }
+  restrictResult(query, condition);
+}

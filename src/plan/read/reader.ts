@@ -1,0 +1,126 @@
+import type { Property } from "../../codegen/blueprint";
+import { compileBuilder } from "../../codegen/object-builder";
+import type { TOClass } from "../../declaration/types";
+import type { Row } from "../../dialects/drivers/driver";
+import type { Field, ReadModel, RefField } from "../../resolve/classes/read-model";
+import type { Ref } from "../../resolve/classes/refs";
+import type { Expr } from "../../resolve/model/query-tree";
+import { descendantsOf } from "../../resolve/model/tree-search";
+import { fixedSources, isAggregated, rowIdentity } from "../../resolve/model/uniqueness";
+import { findDescriptor } from "../../support/objects";
+import type { Conversion } from "../../values/conversion";
+import { compileDecoder, withFieldOptions } from "../../values/decode";
+import type { Projection } from "../sql/projection";
+import { compileObjectReader } from "./object-reader";
+
+/** A `@Ref` field, and how a parent's row gives its key. */
+export interface RefReader {
+  readonly owner: TOClass;
+  readonly field: string;
+  readonly ref: Ref;
+  /** The field is an accessor, so the order in which it is filled can be seen. */
+  readonly hasSetter: boolean;
+  /** Undefined where the parent has nothing to refer to. A ref by key gives its value, and a lossy one its stored form too. */
+  readonly keyOf: (row: Row) => readonly unknown[] | undefined;
+}
+
+/** Turns a statement's rows into TOs. */
+export interface Reader {
+  readonly cls: TOClass;
+  readonly hydrate: (row: Row) => object;
+  readonly refs: readonly RefReader[];
+  /** The positions of the values that make two rows the same TO. */
+  readonly identity: readonly number[] | undefined;
+}
+
+/** What makes a TO the same in every statement that reads its class. A group or a distinct row often has nothing. */
+export function lastingIdentity({ query }: ReadModel): Expr[] | undefined {
+  const identity = rowIdentity(query);
+  const isMerged = query.distinct || isAggregated(query);
+  return identity && (!isMerged || fixedSources(query, identity).has(query.sources[0]!)) ? identity : undefined;
+}
+
+/** As `lastingIdentity`, for a statement that adds `conditions`. One that drops rows of a group changes its values. */
+export function identityUnder(
+  { query }: ReadModel,
+  identity: Expr[] | undefined,
+  conditions: readonly Expr[],
+): Expr[] | undefined {
+  if (!identity || !isAggregated(query)) return identity;
+  const fixed = fixedSources(query, identity);
+  const splitsGroups = descendantsOf(conditions).some(
+    (expr) =>
+      expr.op === "column" &&
+      query.sources.includes(expr.source) &&
+      !expr.source.entity.isJunction &&
+      !fixed.has(expr.source),
+  );
+  return splitsGroups ? undefined : identity;
+}
+
+/** The identity of a call's own rows. Only a ref can lead back to them, so a class with none needs none. */
+export function rootIdentity(model: ReadModel, conditions: readonly Expr[]): Expr[] | undefined {
+  const hasRefs = model.fields.some(({ kind }) => kind === "ref");
+  return hasRefs ? identityUnder(model, lastingIdentity(model), conditions) : undefined;
+}
+
+export function compileReader(
+  model: ReadModel,
+  projection: Projection,
+  conversion: Conversion,
+  identity: readonly Expr[] | undefined,
+): Reader {
+  const { cls } = model.source;
+  const property = (field: Exclude<Field, RefField>): Property => {
+    const { name, options } = field;
+    if (field.kind === "object")
+      return {
+        name,
+        path: [],
+        convert: withFieldOptions(compileObjectReader(model, field, projection, conversion), options),
+      };
+    return {
+      name,
+      path: [projection.value(field.expr, name)],
+      convert: withFieldOptions(compileDecoder(field.expr, conversion), options),
+    };
+  };
+  const properties = model.fields.flatMap((field) => (field.kind === "ref" ? [] : [property(field)]));
+  const refs = model.fields.flatMap((field) =>
+    field.kind === "ref"
+      ? [
+          {
+            owner: cls,
+            field: field.name,
+            ref: field.ref,
+            hasSetter: findDescriptor(cls.prototype as object, field.name)?.set !== undefined,
+            keyOf: keyReader(field, projection, conversion),
+          },
+        ]
+      : [],
+  );
+  return {
+    cls,
+    hydrate: compileBuilder({ Target: cls, properties }),
+    refs,
+    identity: identity?.map((expr) => projection.exact(expr)),
+  };
+}
+
+function keyReader({ ref, keys }: RefField, projection: Projection, conversion: Conversion): RefReader["keyOf"] {
+  if (ref.route) {
+    const positions = keys.map((key) => projection.exact(key));
+    return (row) => {
+      const key = positions.map((position) => row[position]);
+      return key.includes(null) ? undefined : key;
+    };
+  }
+  const position = projection.value(keys[0]!);
+  const decode = compileDecoder(keys[0]!, conversion);
+  const stored = ref.lossyKey && projection.exact(keys[0]!);
+  return (row) => {
+    if (row[position] === null) return undefined;
+    const value = decode ? decode(row[position]) : row[position];
+    return stored === undefined ? [value] : [value, row[stored]];
+  };
+}

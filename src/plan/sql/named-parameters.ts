@@ -1,0 +1,25 @@
+import type { Binder } from "../../dialects/dialect";
+import { SqlWriter, type Planning } from "./sql-writer";
+import type { Args, Slot } from "./statement";
+
+/** A writer for SQL that a QueryBuilder will run: it binds each value at once, as a named parameter. */
+export function namedParameters(
+  planning: Planning,
+  args: Args,
+): { writer: SqlWriter; parameters: Record<string, unknown> } {
+  const parameters: Record<string, unknown> = {};
+  let count = 0;
+  const binder: Binder = {
+    reusable: true,
+    add(value) {
+      parameters[`toman_${count}`] = value;
+      return `:toman_${count++}`;
+    },
+  };
+  const now = new Date();
+  const fill = (slot: Slot): string =>
+    slot.kind === "text"
+      ? slot.write(args, binder)
+      : binder.add(slot.kind === "literal" ? slot.text : slot.read(args, now));
+  return { writer: new SqlWriter(planning, fill), parameters };
+}

@@ -1,0 +1,64 @@
+import { declarationOf } from "../../declaration/registry";
+import type { Declaration, FieldDeclaration, TOClass, TOFragments } from "../../declaration/types";
+import { describeValue } from "../../errors/describe";
+import { definitionError } from "../../errors/faults";
+import { suggest } from "../../errors/suggest";
+import type { Fragment } from "../../language/fragment";
+
+const FRAGMENT_NAMES = ["read", "id", "write"];
+
+/** A class's declaration, as fragments that errors can point into. */
+export class ClassSource {
+  readonly cls: TOClass;
+  readonly name: string;
+  readonly fields: readonly FieldDeclaration[];
+  private readonly fragments: Declaration["fragments"];
+
+  constructor(cls: unknown) {
+    if (typeof cls !== "function") {
+      throw definitionError({
+        message: `Expected a TO class, but got ${describeValue(cls)}. If it is imported, look for an import cycle.`,
+      });
+    }
+    this.cls = cls as TOClass;
+    this.name = cls.name || "(anonymous class)";
+    ({ fragments: this.fragments, fields: this.fields } = declarationOf(cls));
+  }
+
+  /** Refuses a class that cannot be read at all. */
+  checkOutline(): void {
+    for (const key of Object.keys(this.fragments)) {
+      if (!FRAGMENT_NAMES.includes(key)) this.fail(`@TO has no option "${key}".${suggest(key, FRAGMENT_NAMES)}`);
+    }
+    this.required("read", 'Put @TO({ read: "select ..." }) on the class.');
+    if (this.fields.length === 0) {
+      this.fail(
+        'No field is bound. Put @Index(n), @Prop() or @Expr(...) on the fields, and check that Index is imported from "toman" and not from "typeorm".',
+      );
+    }
+  }
+
+  fragment(key: keyof TOFragments): Fragment | undefined {
+    const declared = this.fragments[key];
+    if (!declared) return undefined;
+    const { text, owner } = declared;
+    if (typeof text !== "string") this.fail(`The ${key} fragment must be a string, not ${describeValue(text)}.`);
+    return { text, label: `${this.name}.${key}`, site: { owner } };
+  }
+
+  required(key: keyof TOFragments, advice: string): Fragment {
+    return this.fragment(key) ?? this.fail(`There is no ${key} fragment. ${advice}`);
+  }
+
+  fieldFragment(field: FieldDeclaration, text: unknown, what: string): Fragment {
+    if (typeof text !== "string") return this.fail(`${what} must be a string, not ${describeValue(text)}.`, field);
+    return { text, label: `${this.name}.${field.name}`, site: { owner: field.owner, field: field.name } };
+  }
+
+  fail(message: string, field?: FieldDeclaration): never {
+    throw definitionError({
+      message: `${this.name}${field ? `.${field.name}` : ""}: ${message}`,
+      site: field ? { owner: field.owner, field: field.name } : { owner: this.cls },
+    });
+  }
+}

@@ -1,0 +1,83 @@
+import { Faults } from "../../errors/faults";
+import { nearest } from "../../errors/suggest";
+import { fail, type Fragment } from "../../language/fragment";
+import { tokenize } from "../../language/lexer";
+import { parseCondition, parseUpdate } from "../../language/parser";
+import type { Entity } from "../model/entity-model";
+import { Resolution } from "../model/resolution";
+import { parametersOf } from "../model/tree-search";
+import { ClassSource } from "./class-source";
+import { idFragmentOf, resolveId } from "./id";
+import { resolveFromClause, resolveRead, resolveSoundFields, type ReadModel } from "./read-model";
+import { restrictToParent } from "./ref-target";
+import { resolveWrite, type WriteModel } from "./write-model";
+
+/** Collects the faults of the classes, and of every class that their refs reach. */
+export function findFaults(
+  entities: readonly Entity[],
+  classes: readonly unknown[],
+  extent: "reading" | "all",
+): Faults {
+  const faults = new Faults();
+  const reached = new Set(classes);
+  for (const cls of reached) {
+    const source = faults.attempt(() => new ClassSource(cls));
+    if (!source) continue;
+    const read = faults.attempt(() => resolveSoundFields(source, new Resolution(entities), faults));
+    for (const field of read?.fields ?? []) {
+      if (field.kind !== "ref") continue;
+      const { ref } = field;
+      reached.add(ref.target.cls);
+      faults.attempt(() => restrictToParent(resolveRead(ref.target, new Resolution(entities)), ref));
+    }
+    if (extent === "all") checkIdAndWrite(source, read, entities, faults);
+  }
+  return faults;
+}
+
+function checkIdAndWrite(
+  source: ClassSource,
+  read: ReadModel | undefined,
+  entities: readonly Entity[],
+  faults: Faults,
+): void {
+  const id = faults.attempt(() => source.fragment("id"));
+  const write = faults.attempt(() => source.fragment("write"));
+  if (write) faults.attempt(() => idFragmentOf(source));
+  if (id) faults.attempt(() => parseCondition(id));
+  if (write) faults.attempt(() => parseUpdate(write));
+  // Where the class does not resolve, its from clause often does, and that is all that these need.
+  const model = read ?? new Faults().attempt(() => resolveFromClause(source, new Resolution(entities)));
+  if (!model) return;
+  if (id) faults.attempt(() => resolveId(model, { inFieldTerms: true }));
+  const written = id && write && faults.attempt(() => resolveWrite(source, new Resolution(entities), model));
+  if (written) checkMisspeltFields(written, write, faults);
+}
+
+/**
+ * Any parameter may be supplied by the call. But one that nearly names the unused field that reads the
+ * assigned column is a slip.
+ */
+function checkMisspeltFields(model: WriteModel, write: Fragment, faults: Faults): void {
+  const used = new Set(
+    parametersOf([...model.query.where, ...model.assignments.map(({ value }) => value)]).map(({ name }) => name),
+  );
+  for (const { source, column, value } of model.assignments) {
+    if (value.op !== "parameter") continue;
+    const { name } = value.parameter;
+    const field = model.fieldReading(source, column);
+    const isField = model.read.source.fields.some((candidate) => candidate.name === name.split(".")[0]);
+    if (
+      isField ||
+      !field ||
+      used.has(field.name) ||
+      Math.abs(name.length - field.name.length) > 1 ||
+      !nearest(name, [field.name])
+    )
+      continue;
+    const token = tokenize(write).find(({ kind, value: text }) => kind === "parameter" && text === name)!;
+    faults.attempt(() =>
+      fail(write, token, `:${name} is no field of ${model.read.source.name}. Did you mean "${field.name}"?`),
+    );
+  }
+}

@@ -1,0 +1,109 @@
+import { suggest } from "../../errors/suggest";
+import type { Name, PathNode } from "../../language/ast";
+import { fail, type Fragment } from "../../language/fragment";
+import { LIMITS } from "../../support/limits";
+import type { AliasScope } from "../model/alias-scope";
+import {
+  holdsForeignKey,
+  isToMany,
+  membersOf,
+  sameColumn,
+  type Column,
+  type Embedded,
+  type Entity,
+  type Relation,
+} from "../model/entity-model";
+import type { Expr, Source } from "../model/query-tree";
+import { columnOf } from "../model/tree-nodes";
+
+/** An entity in a query. Its table is joined only once a column is asked for that no foreign key holds. */
+export interface EntityPlace {
+  readonly place: "entity";
+  readonly entity: Entity;
+  readonly via?: { readonly parent: Source; readonly relation: Relation };
+  source(): Source;
+  column(column: Column): Expr;
+}
+
+export interface EmbeddedPlace {
+  readonly place: "embedded";
+  readonly owner: EntityPlace;
+  readonly embedded: Embedded;
+}
+
+export interface CollectionPlace {
+  readonly place: "collection";
+  readonly parent: Source;
+  readonly relation: Relation;
+}
+
+/** What a path leads to. */
+export type Place = EntityPlace | EmbeddedPlace | CollectionPlace | { readonly place: "value"; readonly expr: Expr };
+
+export function placeOfSource(source: Source): EntityPlace {
+  return { place: "entity", entity: source.entity, source: () => source, column: (column) => columnOf(source, column) };
+}
+
+export function keyOf(place: EntityPlace): Expr[] {
+  return place.entity.primaryColumns.map((column) => place.column(column));
+}
+
+export function resolvePath(scope: AliasScope, fragment: Fragment, path: PathNode): Place {
+  const [first, ...rest] = path.steps as [Name, ...Name[]];
+  const source = scope.find(first.text);
+  if (source) return walk(scope, fragment, placeOfSource(source), rest);
+  if (scope.bare) return walk(scope, fragment, placeOfSource(scope.bare), path.steps);
+  const owner = scope.aliasNames().find((alias) => membersOf(scope.find(alias)!.entity).has(first.text));
+  const mend = owner ? ` Did you mean "${owner}.${first.text}"?` : suggest(first.text, scope.aliasNames());
+  return fail(fragment, first, `Unknown alias "${first.text}".${mend}`);
+}
+
+export function walk(scope: AliasScope, fragment: Fragment, start: Place, steps: readonly Name[]): Place {
+  if (steps.length > LIMITS.tablesInQuery) fail(fragment, steps[0]!, `A path may have ${LIMITS.tablesInQuery} steps.`);
+  return steps.reduce((place, name) => step(scope, fragment, place, name), start);
+}
+
+function step(scope: AliasScope, fragment: Fragment, from: Place, name: Name): Place {
+  if (from.place === "value")
+    return fail(fragment, name, `A column has no properties, so "${name.text}" cannot follow it.`);
+  if (from.place === "collection") {
+    const collection = `${from.relation.entityMetadata.name}.${from.relation.propertyPath}`;
+    return fail(
+      fragment,
+      name,
+      `${collection} is a collection. Join it with an alias, and read "${name.text}" from that alias.`,
+    );
+  }
+  const [owner, within] = from.place === "entity" ? [from, undefined] : [from.owner, from.embedded];
+  const members = membersOf(owner.entity, within);
+  const member = members.get(name.text);
+  if (!member) {
+    const holder = within ? `${owner.entity.name}.${within.propertyPath}` : owner.entity.name;
+    return fail(fragment, name, `${holder} has no property "${name.text}".${suggest(name.text, members.keys())}`);
+  }
+  if (member.kind === "column") return { place: "value", expr: owner.column(member.column) };
+  if (member.kind === "embedded") return { place: "embedded", owner, embedded: member.embedded };
+  const { relation } = member;
+  return isToMany(relation)
+    ? { place: "collection", parent: owner.source(), relation }
+    : related(scope, owner.source(), relation);
+}
+
+function related(scope: AliasScope, parent: Source, relation: Relation): EntityPlace {
+  const entity = relation.inverseEntityMetadata;
+  // A foreign key may point at a soft-deleted row, which must read as absent.
+  const keyIsEnough = holdsForeignKey(relation) && (!entity.deleteDateColumn || scope.resolution.options.withDeleted);
+  const source = (): Source => scope.follow(parent, relation);
+  return {
+    place: "entity",
+    entity,
+    via: { parent, relation },
+    source,
+    column(column) {
+      const foreignKey = keyIsEnough && relation.joinColumns.find((key) => sameColumn(column, key.referencedColumn));
+      if (!foreignKey) return columnOf(source(), column);
+      const expr = columnOf(parent, foreignKey);
+      return { ...expr, type: { ...columnOf(parent, column).type, nullable: expr.type.nullable } };
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import { QueryFailedError, QueryRunnerAlreadyReleasedError, type DataSource, type QueryRunner } from "typeorm";
+import type { BoundSql, Driver, Link, Outcome, Row, Sink } from "../../dialects/drivers/driver";
+import type { MaybeAsync } from "../../support/maybe-async";
+import type { Lane } from "./lane";
+import { broadcast } from "./typeorm-internals";
+
+/** One call's hold on a connection. Logger, slow-query log, query subscribers and errors are as on TypeORM's own path. */
+export class Session implements Link {
+  constructor(
+    readonly dataSource: DataSource,
+    readonly driver: Driver,
+    readonly runner: QueryRunner,
+    readonly connection: unknown,
+    readonly prepared: boolean,
+    /** Absent where the connection was taken from the pool for this call. */
+    readonly lane: Lane | undefined,
+  ) {}
+
+  get owned(): boolean {
+    return this.lane === undefined;
+  }
+
+  rows(bound: BoundSql): MaybeAsync<Row[]> {
+    return this.run(bound) as MaybeAsync<Row[]>;
+  }
+
+  /** Gives the number of rows that matched. */
+  change(bound: BoundSql): MaybeAsync<number> {
+    return this.run(bound) as MaybeAsync<number>;
+  }
+
+  async stream(bound: BoundSql, sink: Sink): Promise<void> {
+    await this.run(bound, sink);
+  }
+
+  private run(bound: BoundSql, sink?: Sink): MaybeAsync<Outcome> {
+    const { dataSource, runner } = this;
+    if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    if (this.driver.usesTypeorm) return this.send(bound, sink);
+    dataSource.logger.logQuery(bound.sql, bound.values, runner);
+    const { subscribers, options } = dataSource;
+    const isWatched =
+      options.maxQueryExecutionTime ||
+      (subscribers.length > 0 && subscribers.some((one) => "beforeQuery" in one || "afterQuery" in one));
+    if (isWatched) return this.runWatched(bound, sink);
+    try {
+      const outcome = this.send(bound, sink);
+      return outcome instanceof Promise
+        ? outcome.catch((error) => Promise.reject(this.failure(bound, error)))
+        : outcome;
+    } catch (error) {
+      throw this.failure(bound, error);
+    }
+  }
+
+  private send(bound: BoundSql, sink: Sink | undefined): MaybeAsync<Outcome> {
+    return sink
+      ? Promise.resolve(this.driver.stream(this, bound, sink)).then(() => [])
+      : this.driver.execute(this, bound);
+  }
+
+  private async runWatched(bound: BoundSql, sink: Sink | undefined): Promise<Outcome> {
+    const { dataSource, runner } = this;
+    const { sql, values, columns } = bound;
+    if (dataSource.subscribers.length > 0) await broadcast(runner, "BeforeQuery", sql, values);
+    const start = performance.now();
+    const noteIfSlow = (): number => {
+      const time = performance.now() - start;
+      const limit = dataSource.options.maxQueryExecutionTime;
+      // A stream's time is mostly its reader's.
+      if (limit && time > limit && !sink) dataSource.logger.logQuerySlow(time, sql, values, runner);
+      return time;
+    };
+    let outcome: Outcome;
+    try {
+      outcome = await this.send(bound, sink);
+    } catch (error) {
+      if (this.driver.logsSlowFailures) noteIfSlow();
+      const failure = this.failure(bound, error);
+      await broadcast(runner, "AfterQuery", sql, values, false, undefined, undefined, error);
+      throw failure;
+    }
+    const time = noteIfSlow();
+    if (dataSource.subscribers.some((subscriber) => "afterQuery" in subscriber)) {
+      const named =
+        typeof outcome === "number"
+          ? outcome
+          : outcome.map((row) => Object.fromEntries(columns!.labels.map((label, i) => [label, row[i]])));
+      await broadcast(runner, "AfterQuery", sql, values, true, time, this.driver.rawResults(named, bound), undefined);
+    }
+    return outcome;
+  }
+
+  private failure({ sql, values }: BoundSql, error: unknown): QueryFailedError {
+    this.dataSource.logger.logQueryError(error as Error, sql, values, this.runner);
+    const failure = new QueryFailedError(sql, values, error as Error);
+    const top = this.lane?.top;
+    if (top && this.driver.endedTransaction?.(this.connection, error)) top.lost ??= failure;
+    return failure;
+  }
+}

@@ -1,0 +1,134 @@
+import type { TOClass } from "../../declaration/types";
+import type { Lock } from "../../dialects/dialect";
+import { describeValue } from "../../errors/describe";
+import { TONotFoundError, TONotUniqueError, TOQueryError } from "../../errors/errors";
+import { suggest } from "../../errors/suggest";
+import type { EncodedRow } from "../../plan/sql/row-table";
+import { readParameter } from "../../plan/sql/sql-writer";
+import { LIMITS } from "../../support/limits";
+import { andThen, type MaybeAsync } from "../../support/maybe-async";
+import { isArray, isDate, isPlainObject, type Values } from "../../support/objects";
+import { decodeInteger } from "../../values/decode";
+import type { Caller } from "../connection/caller";
+import { Loader, loadRows, tokenOf } from "./loader";
+
+const LOCKS: readonly Lock[] = ["pessimistic_read", "pessimistic_write"];
+
+/** The id as named values. What `params` supplies is no part of it, and cannot be overridden through it. */
+function keyOf(className: string, idNames: readonly string[], id: unknown, params: Values | undefined): Values {
+  if (idNames.length !== 1 || typeof id === "object" || id === undefined)
+    return composedKey(className, idNames, id, params);
+  // A computed key in a literal would be several times slower.
+  const key: Record<string, unknown> = {};
+  key[idNames[0]!] = id;
+  return key;
+}
+
+function composedKey(className: string, idNames: readonly string[], id: unknown, params: Values | undefined): Values {
+  const refuse = (problem: string): never => {
+    throw new TOQueryError(`${className}: ${problem}`);
+  };
+  const open = idNames.length === 1 ? idNames : idNames.filter((name) => !Object.hasOwn(params ?? {}, name));
+  const isHolder =
+    typeof id === "object" &&
+    id !== null &&
+    !isDate(id) &&
+    !isArray(id) &&
+    !ArrayBuffer.isView(id) &&
+    open.some((name) => name in id);
+  if (isHolder || (isPlainObject(id) && open.length !== 1))
+    return Object.fromEntries(open.map((name) => [name, (id as Values)[name]]));
+  if (id === undefined && idNames.length > 0) refuse(`The id is undefined. Give a value for :${open.join(", :")}.`);
+  if (open.length > 1)
+    refuse(
+      `The id fragment has several parameters. Pass { ${open.join(", ")} } as the id, or supply all but one in params.`,
+    );
+  if (open.length === 0 && id !== undefined && id !== null)
+    refuse(`The id ${describeValue(id)} would be ignored: the id fragment has no parameter that params leaves open.`);
+  return open.length === 0 ? {} : { [open[0]!]: id };
+}
+
+export function describeKey(names: readonly string[], values: Values): string {
+  return names.map((name) => `${name} = ${describeValue(values[name])}`).join(", ") || "its id fragment";
+}
+
+function notUnique(className: string, names: readonly string[], values: Values): TONotUniqueError {
+  return new TONotUniqueError(
+    `${className}: Several rows match ${describeKey(names, values)}. Make the id fragment pick one row.`,
+  );
+}
+
+export function find(
+  caller: Caller,
+  cls: TOClass,
+  id: unknown,
+  params: Values | undefined,
+  lock: Lock | undefined,
+  orFail: boolean,
+): MaybeAsync<object | null> {
+  const { plans } = caller.engine;
+  const classPlans = plans.of(cls);
+  const { name } = classPlans.source;
+  if (lock !== undefined && !LOCKS.includes(lock))
+    throw new TOQueryError(`${name}: Unknown lock ${describeValue(lock)}.${suggest(String(lock), LOCKS)}`);
+  const variants = classPlans.find(lock);
+  const { idNames } = variants.base;
+  const key = keyOf(name, idNames, id, params);
+  const values = params ? { ...params, ...key } : key;
+  const args = [values];
+  const { statement, reader } = variants.for(args);
+  const bound = statement.bind(args);
+  return caller.run("read", (session) => {
+    if (lock && !session.runner.isTransactionActive)
+      throw new TOQueryError(`${name}: A lock lasts until its transaction ends. Call findTO inside transaction().`);
+    return andThen(session.rows(bound), (rows): MaybeAsync<object | null> => {
+      if (rows.length > 1) throw notUnique(name, idNames, values);
+      if (rows.length === 0 && orFail)
+        throw new TONotFoundError(`${name}: No row matches ${describeKey(idNames, values)}.`);
+      if (rows.length === 0) return null;
+      if (reader.refs.length === 0) return reader.hydrate(rows[0]!);
+      return andThen(loadRows(session, { plans, params: values, withDeleted: false }, reader, rows), ([to]) => to!);
+    });
+  });
+}
+
+export async function findMany(
+  caller: Caller,
+  cls: TOClass,
+  given: Iterable<unknown>,
+  params: Values | undefined,
+): Promise<(object | null)[]> {
+  const { plans } = caller.engine;
+  const classPlans = plans.of(cls);
+  const { name } = classPlans.source;
+  const { idNames } = classPlans.find().base;
+  if (typeof given !== "object" || given === null || !(Symbol.iterator in given))
+    throw new TOQueryError(`${name}: findTOs takes an array of ids, not ${describeValue(given)}.`);
+  const ids = [...given];
+  if (ids.length > LIMITS.listLength)
+    throw new TOQueryError(`${name}: findTOs takes at most ${LIMITS.listLength} ids.`);
+  const keys = ids.map((id) => (id === null ? undefined : keyOf(name, idNames, id, params)));
+  const sample = keys.find(Boolean);
+  if (!sample) return keys.map(() => null);
+
+  const plan = classPlans.findMany(Object.keys(sample)).for([{ ...params, ...sample }]);
+  const wanted = new Map<unknown, EncodedRow>();
+  const tokens = keys.map((key) => {
+    if (!key) return undefined;
+    const encoded = plan.parts.map(({ parameter, encode }) => encode(readParameter(parameter, key)));
+    const token = plan.byInteger ? decodeInteger(encoded[0]) : tokenOf(encoded);
+    wanted.set(token, encoded);
+    return token;
+  });
+  const loaded = new Map<unknown, object[]>();
+  await caller.run("read", async (session) => {
+    const loader = new Loader(session, { plans, params, withDeleted: false });
+    await loader.loadKeys(plan, wanted, loaded);
+    await loader.loadRefs();
+  });
+  return tokens.map((token, i) => {
+    const found = loaded.get(token) ?? [];
+    if (found.length > 1) throw notUnique(name, idNames, { ...params, ...keys[i] });
+    return found[0] ?? null;
+  });
+}

@@ -1,0 +1,158 @@
+import type { Row } from "../../dialects/drivers/driver";
+import { TONotUniqueError } from "../../errors/errors";
+import type { Plans } from "../../plan/plans";
+import type { KeyedPlan } from "../../plan/read/keyed-plan";
+import type { Reader, RefReader } from "../../plan/read/reader";
+import type { EncodedRow } from "../../plan/sql/row-table";
+import type { MaybeAsync } from "../../support/maybe-async";
+import { getOrCreate, type Values } from "../../support/objects";
+import { decodeInteger } from "../../values/decode";
+import type { Session } from "../connection/session";
+import { fillRefs, type Filling } from "./fill-refs";
+
+/** What a call's refs share with it. */
+export interface LoadContext {
+  readonly plans: Plans;
+  readonly params: Values | undefined;
+  readonly withDeleted: boolean;
+}
+
+/** A parent that waits for one of its refs. */
+interface Waiting {
+  readonly to: object;
+  readonly key: readonly unknown[] | undefined;
+}
+
+/** All that one call knows of one `@Ref` field. */
+interface RefState {
+  readonly reader: RefReader;
+  waiting: Waiting[];
+  readonly loaded: Map<unknown, object[]>;
+}
+
+/** A map key that is equal for equal values. */
+export function tokenOf(values: readonly unknown[]): unknown {
+  const [first] = values;
+  if (values.length === 1 && (first === null || typeof first !== "object")) return first;
+  return JSON.stringify(values, (_, value: unknown) => (typeof value === "bigint" ? String(value) : value));
+}
+
+/** Turns rows into TOs, with all their refs. */
+export function loadRows(
+  session: Session,
+  context: LoadContext,
+  reader: Reader,
+  rows: readonly Row[],
+): MaybeAsync<object[]> {
+  if (reader.refs.length === 0) return hydrateAll(reader, rows);
+  const loader = new Loader(session, context);
+  const tos = loader.hydrate(reader, rows);
+  return loader.loadRefs().then(() => tos);
+}
+
+export function hydrateAll({ hydrate }: Reader, rows: readonly Row[]): object[] {
+  const tos = new Array<object>(rows.length);
+  for (let i = 0; i < rows.length; i++) tos[i] = hydrate(rows[i]!);
+  return tos;
+}
+
+/** Loads refs level by level, with one statement for each field, and one instance for each class and key. */
+export class Loader {
+  private readonly instances = new Map<object, Map<unknown, object>>();
+  private readonly refs = new Map<object, Map<string, RefState>>();
+  private readonly due = new Set<RefState>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly context: LoadContext,
+  ) {}
+
+  hydrate(reader: Reader, rows: readonly Row[]): object[] {
+    const { cls, identity, hydrate, refs } = reader;
+    if (!identity && refs.length === 0) return hydrateAll(reader, rows);
+    const instances = identity && getOrCreate(this.instances, cls, () => new Map<unknown, object>());
+    const byField = getOrCreate(this.refs, cls, () => new Map<string, RefState>());
+    const states = refs.map((ref) =>
+      getOrCreate(byField, ref.field, () => ({ reader: ref, waiting: [], loaded: new Map() })),
+    );
+    const only = identity?.length === 1 ? identity[0]! : undefined;
+    const tos = rows.map((row) => {
+      const token =
+        only !== undefined && typeof row[only] !== "object"
+          ? row[only]
+          : identity && tokenOf(identity.map((position) => row[position]));
+      let to = instances?.get(token);
+      if (to) return to;
+      to = hydrate(row);
+      instances?.set(token, to);
+      for (let i = 0; i < refs.length; i++) states[i]!.waiting.push({ to, key: refs[i]!.keyOf(row) });
+      return to;
+    });
+    for (const state of states) if (state.waiting.length > 0) this.due.add(state);
+    return tos;
+  }
+
+  /** Adds the TOs of each key to `loaded`, under the key's token. */
+  async loadKeys(
+    plan: KeyedPlan,
+    keys: ReadonlyMap<unknown, EncodedRow>,
+    loaded: Map<unknown, object[]>,
+  ): Promise<void> {
+    if (keys.size === 0) return;
+    const tokens = [...keys.keys()];
+    const { byInteger, link } = plan;
+    const rows = await this.session.rows(
+      plan.statement.bind([this.context.params, { rows: byInteger ? tokens : [...keys.values()] }]),
+    );
+    const tos = this.hydrate(plan.reader, rows);
+    for (const token of tokens) loaded.set(token, []);
+    for (let i = 0; i < rows.length; i++) {
+      const value = rows[i]![link];
+      loaded.get(byInteger ? decodeInteger(value) : tokens[Number(value) - 1])!.push(tos[i]!);
+    }
+    const unmatched = plan.overNoRows ? tokens.filter((token) => loaded.get(token)!.length === 0) : [];
+    if (unmatched.length === 0) return;
+    const empty = await this.session.rows(plan.overNoRows!.bind([this.context.params]));
+    for (const token of unmatched) loaded.set(token, this.hydrate(plan.reader, empty));
+  }
+
+  async loadRefs(): Promise<void> {
+    const fillings: Filling[] = [];
+    // A set's iteration also reaches what is added to it on the way.
+    for (const state of this.due) {
+      this.due.delete(state);
+      await this.loadRef(state, fillings);
+    }
+    fillRefs(fillings);
+  }
+
+  private async loadRef(state: RefState, fillings: Filling[]): Promise<void> {
+    const { reader, waiting, loaded } = state;
+    const { plans, params, withDeleted } = this.context;
+    const { field, ref, hasSetter } = reader;
+    state.waiting = [];
+    const plan = plans.of(reader.owner).ref(reader, withDeleted).for([params]);
+    const wanted = new Map<unknown, EncodedRow>();
+    const tokens = waiting.map(({ key }) => {
+      if (!key) return undefined;
+      // A path gives one value for each part. A key gives its one value to each use of it.
+      const encoded = ref.route
+        ? key
+        : plan.parts.map(({ encode, takesStored }) => (takesStored ? key[1] : encode(key[0])));
+      const token = plan.byInteger ? decodeInteger(encoded[0]) : tokenOf(encoded);
+      if (!loaded.has(token)) wanted.set(token, encoded);
+      return token;
+    });
+    await this.loadKeys(plan, wanted, loaded);
+
+    waiting.forEach(({ to }, i) => {
+      const found = loaded.get(tokens[i]) ?? [];
+      if (!ref.many && found.length > 1) {
+        throw new TONotUniqueError(
+          `${reader.owner.name}.${field}: ${found.length} rows of ${ref.target.name} match, but the field holds one.`,
+        );
+      }
+      fillings.push({ to, field, hasSetter, value: ref.many ? found.slice() : (found[0] ?? null) });
+    });
+  }
+}

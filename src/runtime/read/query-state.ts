@@ -1,0 +1,93 @@
+import type { TOClass } from "../../declaration/types";
+import { bagOfStep, type ListPlan, type ListShape, type Step } from "../../plan/read/list-plan";
+import type { PageStart } from "../../plan/read/ordering";
+import type { Args } from "../../plan/sql/statement";
+import { CLASS_BAG, OWN_BAG } from "../../resolve/model/resolution";
+import type { Values } from "../../support/objects";
+import type { Caller } from "../connection/caller";
+import type { LoadContext } from "./loader";
+
+interface Refinement {
+  readonly step: Step;
+  readonly values: Args[number];
+  readonly previous: Refinement | undefined;
+  readonly index: number;
+}
+
+/** What a TOQuery has been told. It never changes. */
+export class QueryState {
+  private constructor(
+    readonly caller: Caller,
+    readonly cls: TOClass,
+    readonly params: Values | undefined,
+    private readonly last: Refinement | undefined,
+    /** Equal for queries whose steps differ only in their values. */
+    private readonly key: string,
+    readonly limit: number | undefined,
+    readonly offset: number | undefined,
+    readonly withDeleted: boolean,
+  ) {}
+
+  static of(caller: Caller, cls: TOClass, params: Values | undefined): QueryState {
+    return new QueryState(caller, cls, params, undefined, "", undefined, undefined, false);
+  }
+
+  refined(step: Step, shape: string, values?: Args[number]): QueryState {
+    const { caller, cls, params, last, key, limit, offset, withDeleted } = this;
+    const refinement = { step, values, previous: last, index: last ? last.index + 1 : 0 };
+    return new QueryState(
+      caller,
+      cls,
+      params,
+      refinement,
+      `${key}${step.kind}${shape.length}:${shape}`,
+      limit,
+      offset,
+      withDeleted,
+    );
+  }
+
+  with({
+    limit = this.limit,
+    offset = this.offset,
+    withDeleted = this.withDeleted,
+  }: Partial<Pick<QueryState, "limit" | "offset" | "withDeleted">>): QueryState {
+    return new QueryState(this.caller, this.cls, this.params, this.last, this.key, limit, offset, withDeleted);
+  }
+
+  args(own: Values | undefined): Args {
+    const args = new Array<Args[number]>(bagOfStep(this.last ? this.last.index + 1 : 0));
+    args[CLASS_BAG] = this.params;
+    args[OWN_BAG] = own;
+    for (let at = this.last; at; at = at.previous) args[bagOfStep(at.index)] = at.values;
+    return args;
+  }
+
+  shape(purpose: ListShape["purpose"], start?: PageStart): ListShape {
+    const steps: Step[] = [];
+    for (let at = this.last; at; at = at.previous) steps.unshift(at.step);
+    const isCut = purpose !== "count";
+    const limited = isCut && (purpose !== "rows" || this.limit !== undefined);
+    return {
+      steps,
+      purpose,
+      start,
+      limited,
+      offset: isCut && (this.offset !== undefined || !!start?.inclusive),
+      withDeleted: this.withDeleted,
+    };
+  }
+
+  plan(purpose: ListShape["purpose"], args: Args, start?: PageStart): ListPlan {
+    const flags = (this.withDeleted ? 4 : 0) + (this.limit === undefined ? 0 : 2) + (this.offset === undefined ? 0 : 1);
+    const key = `${purpose}${flags}${start ? `${start.inclusive},${start.nulls.join()}` : ""} ${this.key}`;
+    return this.caller.engine.plans
+      .of(this.cls)
+      .list(key, () => this.shape(purpose, start))
+      .for(args);
+  }
+
+  get loadContext(): LoadContext {
+    return { plans: this.caller.engine.plans, params: this.params, withDeleted: this.withDeleted };
+  }
+}
