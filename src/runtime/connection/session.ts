@@ -20,6 +20,16 @@ export class Session implements Link {
     return this.lane === undefined;
   }
 
+  /** Whether the database has ended the transaction that this call is part of. */
+  get isLost(): boolean {
+    return this.lane?.top?.lost !== undefined;
+  }
+
+  /** Has something in memory put back if the enclosing transaction is rolled back. */
+  onRollback(restore: () => void): void {
+    if (this.lane?.top) this.lane.undo.push(restore);
+  }
+
   rows(bound: BoundSql): MaybeAsync<Row[]> {
     return this.run(bound) as MaybeAsync<Row[]>;
   }

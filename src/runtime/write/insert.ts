@@ -112,6 +112,6 @@ function copyBack(session: Session, model: WriteModel, valueOf: (column: Column)
     if (found === undefined) continue;
     const convert = withFieldOptions(undefined, field.options);
     fields[field.name] = convert ? convert(found) : found;
-    if (session.lane?.top) session.lane.undo.push(() => (fields[field.name] = before));
+    session.onRollback(() => (fields[field.name] = before));
   }
 }

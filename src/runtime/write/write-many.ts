@@ -49,7 +49,7 @@ export async function writeMany(caller: Caller, tos: Iterable<object>, params: V
     const changed = await attempt(groups).catch((error: unknown) => {
       // One statement may break a unique constraint on its way, where the given order would not.
       const isBatchFault = error instanceof BatchMissed || (isUniqueViolation(error) && groups.length < writes.length);
-      if (!isBatchFault || session.lane?.top?.lost) throw error;
+      if (!isBatchFault || session.isLost) throw error;
       return attempt(writes.map(alone));
     });
     for (const write of writes) advanceVersions(session, write, changed.get(write) ?? write.plan.targets);

@@ -121,7 +121,7 @@ export function advanceVersions(session: Session, { to, values }: Write, targets
     if (!version) continue;
     const before = fields[version.field];
     fields[version.field] = version.advance(values[version.field]);
-    if (session.lane?.top) session.lane.undo.push(() => (fields[version.field] = before));
+    session.onRollback(() => (fields[version.field] = before));
   }
 }
 
