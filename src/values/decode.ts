@@ -1,8 +1,9 @@
 import type { FieldOptions } from "../declaration/types";
 import type { Column } from "../resolve/model/entity-model";
 import type { Expr } from "../resolve/model/query-tree";
-import { isBigint, type Kind } from "../resolve/model/value-type";
+import type { Kind } from "../resolve/model/value-type";
 import { isDate, isPlainObject } from "../support/objects";
+import { decodeBoolean, decodeFloat, decodeInteger, toColumnShape } from "./column-shape";
 import { withoutTransformer, type Conversion } from "./conversion";
 import { transformersOf } from "./transformers";
 
@@ -14,21 +15,6 @@ const PLAIN_KINDS: readonly Kind[] = ["integer", "decimal", "float", "string", "
 
 function compose(first: Decoder, second: Decoder): Decoder {
   return first && second ? (raw) => second(first(raw)) : (first ?? second);
-}
-
-/** A number where that is exact, and otherwise the digits. */
-export function decodeInteger(raw: unknown): unknown {
-  if (typeof raw === "number" || raw === null) return raw;
-  const digits = String(raw).replace(/\.0*$/, "");
-  return Math.abs(Number(digits)) <= Number.MAX_SAFE_INTEGER ? Number(digits) : digits;
-}
-
-function decodeFloat(raw: unknown): unknown {
-  return typeof raw === "string" ? Number(raw) : raw;
-}
-
-function decodeBoolean(raw: unknown): unknown {
-  return raw === null ? null : Number(raw) !== 0;
 }
 
 /** Only SQLite gives text, and its text is UTC. */
@@ -48,26 +34,6 @@ export function compileDecoder(expr: Expr, conversion: Conversion): Decoder {
     compose(isBare ? undefined : toColumnShape(kind, column, conversion), hydrator(kind, column, conversion)),
     untransformer(column, isBare),
   );
-}
-
-/** Under `coalesce` or `max` a database may widen the type, and the driver then gives another shape. */
-function toColumnShape(kind: Kind, column: Column, { dialect }: Conversion): Decoder {
-  if (kind === "boolean") return decodeBoolean;
-  if (kind === "decimal" || (kind === "integer" && isBigint(column))) {
-    if (!dialect.exactNumbersAsText) return undefined;
-    if (dialect.parsedKinds.includes(kind)) return kind === "integer" ? decodeInteger : decodeFloat;
-    const scale = kind === "decimal" ? (column.scale ?? (column.precision ? 0 : undefined)) : undefined;
-    return (raw) => (typeof raw === "string" || typeof raw === "number" ? atScale(String(raw), scale) : raw);
-  }
-  return kind === "integer" ? decodeInteger : undefined;
-}
-
-/** Adds or drops trailing zeros, and never another digit. */
-function atScale(digits: string, scale: number | undefined): string {
-  const match = scale === undefined ? null : /^(-?\d+)(?:\.(\d*?)0*)?$/.exec(digits);
-  if (!match) return digits;
-  const fraction = (match[2] ?? "").padEnd(scale!, "0");
-  return fraction ? `${match[1]}.${fraction}` : match[1]!;
 }
 
 function hydrator(kind: Kind, declared: Column, { driver }: Conversion): Decoder {

@@ -5,11 +5,11 @@ import { resolveWrite, type WriteModel } from "../../resolve/classes/write-model
 import { sameColumn } from "../../resolve/model/entity-model";
 import type { Expr, Parameter, Source } from "../../resolve/model/query-tree";
 import { CLASS_BAG, OWN_BAG, Resolution, type ResolveOptions } from "../../resolve/model/resolution";
-import { call, columnOf, compareExact } from "../../resolve/model/tree-nodes";
+import { columnOf, compareExact } from "../../resolve/model/tree-nodes";
 import { descendantsOf, equalitiesOf, parametersOf } from "../../resolve/model/tree-search";
 import { fixedBy, rowIdentity } from "../../resolve/model/uniqueness";
-import { compileDecoder, withFieldOptions } from "../../values/decode";
 import { compileEncoder, type Encoder } from "../../values/encode";
+import { compileNextVersion } from "../../values/next-version";
 import type { Planned } from "../sql/plans-by-value-kind";
 import { Projection } from "../sql/projection";
 import { buildSelect } from "../sql/query-builder";
@@ -185,14 +185,7 @@ function versionLock(planning: Planning, model: WriteModel, source: Source, fiel
     error: Error,
     ...model.fieldParameter(name),
   });
-  const encode = compileEncoder(current.parameter, planning);
-  // Decoded as a computed value, which takes the column's shape whether it is a number or text.
-  const decode = withFieldOptions(compileDecoder(call("coalesce", [column], column.type), planning), options);
-  const advance = (value: unknown): unknown => {
-    const stored = encode(value) as number | string;
-    const next = typeof stored === "number" ? stored + 1 : String(BigInt(stored) + 1n);
-    return decode ? decode(next) : next;
-  };
+  const advance = compileNextVersion(column, current.parameter, options, planning);
   return { field: name, condition: compareExact("=", column, current), advance };
 }
 

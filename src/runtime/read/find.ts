@@ -8,7 +8,7 @@ import { readParameter } from "../../plan/sql/sql-writer";
 import { LIMITS } from "../../support/limits";
 import { andThen, type MaybeAsync } from "../../support/maybe-async";
 import { isArray, isDate, isPlainObject, type Values } from "../../support/objects";
-import { decodeInteger } from "../../values/decode";
+import { decodeInteger } from "../../values/column-shape";
 import type { Caller } from "../connection/caller";
 import { Loader, loadRows, tokenOf } from "./loader";
 

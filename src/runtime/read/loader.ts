@@ -6,7 +6,7 @@ import type { Reader, RefReader } from "../../plan/read/reader";
 import type { EncodedRow } from "../../plan/sql/row-table";
 import type { MaybeAsync } from "../../support/maybe-async";
 import { getOrCreate, type Values } from "../../support/objects";
-import { decodeInteger } from "../../values/decode";
+import { decodeInteger } from "../../values/column-shape";
 import type { Session } from "../connection/session";
 import { fillRefs, type Filling } from "./fill-refs";
 
