@@ -1,6 +1,7 @@
 import type { Search } from "../resolve/model/query-tree";
 import type { ValueType } from "../resolve/model/value-type";
 import type { Dialect, Operations, Render } from "./dialect";
+import { rejects } from "./unstorable";
 
 // Standard SQL. The other dialects state how they differ from it, and unknown databases get it as it is.
 
@@ -106,8 +107,7 @@ export const standard: Dialect = {
     values.length > 0 ? values.map((value) => binder.add(value)).join(", ") : "SELECT NULL WHERE 1 = 0",
   sortKeys: (expr) => [expr],
   bindValue: (value) => value,
-  rejects: (value) =>
-    typeof value === "number" && !Number.isFinite(value) ? `the database cannot hold ${value}` : undefined,
+  rejects,
   searchPattern: likePattern,
   output: (sql) => sql,
   input: (sql) => sql,

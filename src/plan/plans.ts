@@ -4,8 +4,8 @@ import { ClassSource } from "../resolve/classes/class-source";
 import { resolveRead, type ReadModel } from "../resolve/classes/read-model";
 import { findFaults } from "../resolve/classes/validate";
 import { resolveWrite } from "../resolve/classes/write-model";
-import { Resolution, type ResolveOptions } from "../resolve/model/resolution";
-import { BoundedCache } from "../support/bounded-cache";
+import { Resolution } from "../resolve/model/resolution";
+import { PlanCache, type Compile } from "./plan-cache";
 import { compileFind, type FindPlan } from "./read/find-plan";
 import { compileFindMany, compileRef, type KeyedPlan } from "./read/keyed-plan";
 import { compileList, type ListPlan, type ListShape } from "./read/list-plan";
@@ -16,18 +16,10 @@ import type { WriteKind } from "./write/row-change";
 import { WriteOutline } from "./write/write-outline";
 import { compileWrite, type WritePlan } from "./write/write-plan";
 
-const PLANS_KEPT = 2_000;
-/** A plan's size goes with its text, so those of very long texts are kept apart, and few. */
-const LONG_KEY = 2_000;
-const LONG_PLANS_KEPT = 20;
-
-type Compile<P> = (kindOf: ResolveOptions["kindOf"]) => P;
-
 /** The plans of one DataSource. A class's fixed plans last as long as the class; the others share a bounded cache. */
 export class Plans {
   private readonly classes = new WeakMap<object, ClassPlans>();
-  private readonly shapes = new BoundedCache<unknown>(PLANS_KEPT);
-  private readonly longShapes = new BoundedCache<unknown>(LONG_PLANS_KEPT);
+  private readonly shapes = new PlanCache();
   private classCount = 0;
   private latest: ClassPlans | undefined;
 
@@ -50,8 +42,7 @@ export class Plans {
   }
 
   shaped<P extends Planned>(key: string, compile: Compile<P>): Variants<P> {
-    const cache = key.length > LONG_KEY ? this.longShapes : this.shapes;
-    return (cache.get(key) ?? cache.set(key, new Variants(compile))) as Variants<P>;
+    return this.shapes.get(key, compile);
   }
 }
 

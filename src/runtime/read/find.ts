@@ -10,6 +10,7 @@ import { andThen, type MaybeAsync } from "../../support/maybe-async";
 import { isArray, isDate, isPlainObject, type Values } from "../../support/objects";
 import { decodeInteger } from "../../values/column-shape";
 import type { Caller } from "../connection/caller";
+import { describeKey } from "./describe-key";
 import { Loader, loadRows, tokenOf } from "./loader";
 
 const LOCKS: readonly Lock[] = ["pessimistic_read", "pessimistic_write"];
@@ -48,13 +49,14 @@ function composedKey(className: string, idNames: readonly string[], id: unknown,
   return open.length === 0 ? {} : { [open[0]!]: id };
 }
 
-export function describeKey(names: readonly string[], values: Values): string {
-  return names.map((name) => `${name} = ${describeValue(values[name])}`).join(", ") || "its id fragment";
-}
-
-function notUnique(className: string, names: readonly string[], values: Values): TONotUniqueError {
+function notUnique(
+  className: string,
+  names: readonly string[],
+  key: Values,
+  params: Values | undefined,
+): TONotUniqueError {
   return new TONotUniqueError(
-    `${className}: Several rows match ${describeKey(names, values)}. Make the id fragment pick one row.`,
+    `${className}: Several rows match ${describeKey(names, key, params)}. Make the id fragment pick one row.`,
   );
 }
 
@@ -82,9 +84,9 @@ export function find(
     if (lock && !session.runner.isTransactionActive)
       throw new TOQueryError(`${name}: A lock lasts until its transaction ends. Call findTO inside transaction().`);
     return andThen(session.rows(bound), (rows): MaybeAsync<object | null> => {
-      if (rows.length > 1) throw notUnique(name, idNames, values);
+      if (rows.length > 1) throw notUnique(name, idNames, key, params);
       if (rows.length === 0 && orFail)
-        throw new TONotFoundError(`${name}: No row matches ${describeKey(idNames, values)}.`);
+        throw new TONotFoundError(`${name}: No row matches ${describeKey(idNames, key, params)}.`);
       if (rows.length === 0) return null;
       if (reader.refs.length === 0) return reader.hydrate(rows[0]!);
       return andThen(loadRows(session, { plans, params: values, withDeleted: false }, reader, rows), ([to]) => to!);
@@ -128,7 +130,7 @@ export async function findMany(
   });
   return tokens.map((token, i) => {
     const found = loaded.get(token) ?? [];
-    if (found.length > 1) throw notUnique(name, idNames, { ...params, ...keys[i] });
+    if (found.length > 1) throw notUnique(name, idNames, keys[i]!, params);
     return found[0] ?? null;
   });
 }

@@ -12,7 +12,7 @@ import { assignsBlank } from "../../values/blanks";
 import type { Caller } from "../connection/caller";
 import type { Session } from "../connection/session";
 import { transact } from "../connection/transaction";
-import { describeKey } from "../read/find";
+import { describeKey } from "../read/describe-key";
 import { tokenOf } from "../read/loader";
 import { changeWithEvents, hasListeners } from "./subscribers";
 
@@ -110,7 +110,7 @@ function refuseAbsent({ plan, values }: Write, { assignments, change }: Target):
   const lost = assignments.find((assignment) => !assignsBlank(assignment, values));
   if (!lost) return false;
   throw new TONotFoundError(
-    `${plan.className}: ${lost.written} cannot be set, because the row with ${describeKey(plan.idNames, values)} has no ${change.source.entity.name}.`,
+    `${plan.className}: ${lost.written} cannot be set, because the row with ${describeKey(plan.idNames, values, undefined)} has no ${change.source.entity.name}.`,
   );
 }
 
@@ -126,18 +126,18 @@ export function advanceVersions(session: Session, { to, values }: Write, targets
 }
 
 function notFound({ plan, values }: Write): TONotFoundError {
-  return new TONotFoundError(`${plan.className}: No row matches ${describeKey(plan.idNames, values)}.`);
+  return new TONotFoundError(`${plan.className}: No row matches ${describeKey(plan.idNames, values, undefined)}.`);
 }
 
 function notUnique({ plan, values }: Write): TONotUniqueError {
   return new TONotUniqueError(
-    `${plan.className}: Several rows match ${describeKey(plan.idNames, values)}. Make the id fragment pick one row.`,
+    `${plan.className}: Several rows match ${describeKey(plan.idNames, values, undefined)}. Make the id fragment pick one row.`,
   );
 }
 
 function conflict({ plan, values }: Write, { version, change }: Target): TOConflictError {
   const stale = `${version!.field} ${describeValue(values[version!.field])}`;
   return new TOConflictError(
-    `${plan.className}: The ${change.source.entity.name} for ${describeKey(plan.idNames, values)} has changed since ${stale} was read. Read it again, and repeat the change.`,
+    `${plan.className}: The ${change.source.entity.name} for ${describeKey(plan.idNames, values, undefined)} has changed since ${stale} was read. Read it again, and repeat the change.`,
   );
 }
