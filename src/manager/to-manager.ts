@@ -20,6 +20,14 @@ import { Query, type TOQuery } from "./to-query";
 export interface TOManagerOptions {
   /** False keeps no prepared statement on the server, as a pooler in transaction mode needs. Default: true. */
   preparedStatements?: boolean | undefined;
+  /**
+   * Asked on each call for the manager of the current transaction, which the call then joins. Undefined means none.
+   *
+   * ```ts
+   * new TOManager(dataSource, { entityManager: () => txHost.tx });
+   * ```
+   */
+  entityManager?: (() => EntityManager | null | undefined) | undefined;
 }
 
 export interface TOFindOptions {
@@ -45,9 +53,20 @@ export class TOManager {
     if (typeof (source as Partial<DataSource> | undefined)?.createQueryBuilder !== "function" || "metadata" in source) {
       throw new TOError(`TOManager takes a DataSource or an EntityManager, not ${describeValue(source)}.`);
     }
-    checkOptions("TOManager", options, "preparedStatements");
+    checkOptions("TOManager", options, "preparedStatements", "entityManager");
+    const { entityManager, preparedStatements } = options ?? {};
+    if (entityManager !== undefined && typeof entityManager !== "function") {
+      throw new TOQueryError(
+        `The entityManager option is a function, such as () => txHost.tx, not ${describeValue(entityManager)}.`,
+      );
+    }
     const manager = "entityMetadatas" in source ? undefined : source;
-    const binding = { runner: manager?.queryRunner, lane: undefined, prepared: options?.preparedStatements ?? true };
+    const binding = {
+      runner: manager?.queryRunner,
+      lane: undefined,
+      entityManager,
+      prepared: preparedStatements ?? true,
+    };
     this.source = source;
     this.caller = new Caller(manager ? dataSourceOf(manager) : (source as DataSource), binding);
   }
@@ -55,8 +74,9 @@ export class TOManager {
   /** TypeORM's manager for the connection that a call made now would use: inside a transaction, the transaction's. */
   get entityManager(): EntityManager {
     const { caller, source } = this;
-    const lane = caller.binding.lane ?? caller.engine.connections.transactionOf(caller.binding, "read");
-    return lane?.runner.manager ?? ("entityMetadatas" in source ? source.manager : source);
+    const runner = caller.binding.lane?.runner ?? caller.runner;
+    if (runner && "queryRunner" in source && source.queryRunner === runner) return source;
+    return runner?.manager ?? ("entityMetadatas" in source ? source.manager : source);
   }
 
   /** Throws one `TODefinitionError` that lists every fault of the classes, and of those that their refs reach. */
@@ -110,9 +130,9 @@ export class TOManager {
     const { caller } = this;
     const isolation = options?.isolation && availableLevel(caller.dataSource, options.isolation);
     return caller.run("begin", (session) =>
-      transact(session, { isolation, joinable: true }, (lane) => {
+      transact(session, { isolation, joinable: true, mayOnlyRead: true }, (lane) => {
         const tx = new TOManager(caller.dataSource);
-        tx.caller = new Caller(caller.dataSource, { runner: undefined, lane, prepared: caller.binding.prepared });
+        tx.caller = caller.within(lane);
         return work(tx);
       }),
     );
@@ -162,13 +182,14 @@ export class TOManager {
 }
 
 /** A misspelt option would otherwise be a lock that is not taken, or an isolation level that is not set. */
-function checkOptions(what: string, options: unknown, known: string): void {
+function checkOptions(what: string, options: unknown, ...known: string[]): void {
   if (options === undefined) return;
   const unknown =
     typeof options === "object" && options !== null
-      ? Object.keys(options).find((key) => key !== known)
+      ? Object.keys(options).find((key) => !known.includes(key))
       : describeValue(options);
-  if (unknown !== undefined) throw new TOQueryError(`${what} takes the options { ${known} }, not ${unknown}.`);
+  if (unknown !== undefined)
+    throw new TOQueryError(`${what} takes the options { ${known.join(", ")} }, not ${unknown}.`);
 }
 
 function lockOf(options: TOFindOptions | undefined): TOFindOptions["lock"] {

@@ -129,9 +129,9 @@ export class Query<T> implements TOQuery<T> {
   toQueryBuilder(): SelectQueryBuilder<ObjectLiteral> {
     const { state } = this;
     const { caller, cls, limit, offset } = state;
-    const { planning, plans, connections } = caller.engine;
+    const { planning, plans } = caller.engine;
     const builder = listQueryBuilder(planning, plans.of(cls).source, state.shape("rows"), state.args(undefined));
-    const runner = connections.transactionOf(caller.binding, "read")?.runner ?? caller.binding.runner;
+    const { runner } = caller;
     if (runner) builder.setQueryRunner(runner);
     // MySQL has no offset without a limit.
     return builder.limit(limit ?? (offset === undefined ? undefined : Number.MAX_SAFE_INTEGER)).offset(offset);

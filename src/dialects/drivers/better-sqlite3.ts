@@ -13,7 +13,6 @@ interface Statement {
 
 interface Database {
   prepare(sql: string): Statement;
-  readonly inTransaction: boolean;
 }
 
 const STATEMENTS_KEPT = 500;
@@ -70,6 +69,5 @@ export function betterSqlite3(): Driver<Database> {
     },
 
     rawResults: (outcome) => (typeof outcome === "number" ? undefined : outcome),
-    endedTransaction: (connection) => !connection.inTransaction,
   };
 }

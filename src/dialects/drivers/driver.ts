@@ -53,10 +53,6 @@ export interface Driver<Connection = unknown> {
   stream(link: Link<Connection>, bound: BoundSql, sink: Sink): MaybeAsync<void>;
   /** What TypeORM's own path gives a query subscriber as `rawResults`. */
   rawResults(outcome: object[] | number, bound: BoundSql): unknown;
-  /** Whether the database has rolled the whole transaction back over this error. */
-  endedTransaction?(connection: Connection, error: unknown): boolean;
-  /** Whether a commit might silently roll back, because a statement has failed. */
-  mayBeAborted?(connection: Connection): boolean;
   /** Keeps a connection whose state is unknown from being used again. */
   discard?(connection: Connection): void;
 }

@@ -89,7 +89,6 @@ export function mysql2(settings: { enableQueryTimeout?: boolean; maxQueryExecuti
 
     stream: (link, bound, sink) => streamRows(link, send(link, bound, undefined), sink),
     rawResults: (outcome) => (typeof outcome === "number" ? { affectedRows: outcome } : outcome),
-    endedTransaction: (_, error) => codeOf(error) === "ER_LOCK_DEADLOCK",
     discard: (connection) => connection.destroy(),
   };
 }

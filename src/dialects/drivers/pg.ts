@@ -11,6 +11,7 @@ import {
   type Outcome,
   type Row,
 } from "./driver";
+import { isInTransaction, mayBeInTransaction } from "./transaction-state";
 
 interface Result {
   readonly rows: Row[];
@@ -23,8 +24,6 @@ interface Client {
   query(config: object, values: unknown[], callback: (error: Error | null, result: Result) => void): void;
   end(): Promise<void>;
   getTypeParser(oid: number, format: "text"): (text: string) => unknown;
-  getTransactionStatus?(): string;
-  readonly readyForQuery?: boolean;
   readonly connection?: { readonly parsedStatements?: Record<string, string> };
 }
 
@@ -63,11 +62,6 @@ function discard(client: Client): void {
   client.end().catch(() => undefined);
 }
 
-/** TypeORM does not know of a transaction that was begun by plain SQL. */
-function isInTransaction({ connection: client, runner }: Link<Client>): boolean {
-  return runner.isTransactionActive || (client.readyForQuery === true && client.getTransactionStatus?.() === "T");
-}
-
 /**
  * A named statement keeps its parameters' first types. After a column goes from timestamp to timestamptz, it would
  * drop a date's offset and give no error.
@@ -81,7 +75,7 @@ function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
   const { sql, values } = bound;
   // A stale statement would abort the transaction, where it could not be tried again.
   const prepared =
-    link.prepared && bound.reusable && !isInTransaction(link) && !holdsDate(values)
+    link.prepared && bound.reusable && !mayBeInTransaction(link) && !holdsDate(values)
       ? getOrCreate(preparedByClient, client, createPrepared)
       : undefined;
   const known = prepared?.names.get(sql);
@@ -115,7 +109,7 @@ export const pg: Driver<Client> = {
     const client = link.connection;
     const cursor = PREFIX + namesGiven++;
     // A cursor lives in a transaction.
-    const isOwnTransaction = !isInTransaction(link);
+    const isOwnTransaction = !(await isInTransaction(link));
     try {
       if (isOwnTransaction) await client.query("BEGIN");
       await client.query({ text: `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, values });
@@ -142,6 +136,4 @@ export const pg: Driver<Client> = {
     rows: typeof outcome === "number" ? [] : outcome,
     rowCount: typeof outcome === "number" ? outcome : outcome.length,
   }),
-
-  mayBeAborted: (client) => !client.readyForQuery || client.getTransactionStatus?.() !== "T",
 };

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { DataSource, QueryRunner } from "typeorm";
+import type { DataSource, EntityManager, QueryRunner } from "typeorm";
 import type { Platform } from "../../dialects";
 import { TOError } from "../../errors/errors";
 import type { MaybeAsync } from "../../support/maybe-async";
@@ -13,6 +13,8 @@ export interface Binding {
   readonly runner: QueryRunner | undefined;
   /** The transaction that it was handed to. */
   readonly lane: Lane | undefined;
+  /** Gives the manager of an add-on's current transaction. */
+  readonly entityManager: (() => EntityManager | null | undefined) | undefined;
   readonly prepared: boolean;
 }
 
@@ -46,6 +48,10 @@ export class Connections {
     } finally {
       if (!(result instanceof Promise)) lane.mutex.release();
     }
+  }
+
+  runnerOf(binding: Binding): QueryRunner | undefined {
+    return this.transactionOf(binding, "read")?.runner ?? binding.runner;
   }
 
   /** The open transaction that a call made now would join. */

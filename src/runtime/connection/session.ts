@@ -1,5 +1,7 @@
 import { QueryFailedError, QueryRunnerAlreadyReleasedError, type DataSource, type QueryRunner } from "typeorm";
 import type { BoundSql, Driver, Link, Outcome, Row, Sink } from "../../dialects/drivers/driver";
+import { codeOf } from "../../dialects/drivers/driver";
+import { transactionStateOf } from "../../dialects/drivers/transaction-state";
 import type { MaybeAsync } from "../../support/maybe-async";
 import type { Lane } from "./lane";
 import { broadcast } from "./typeorm-internals";
@@ -105,7 +107,9 @@ export class Session implements Link {
     this.dataSource.logger.logQueryError(error as Error, sql, values, this.runner);
     const failure = new QueryFailedError(sql, values, error as Error);
     const top = this.lane?.top;
-    if (top && this.driver.endedTransaction?.(this.connection, error)) top.lost ??= failure;
+    const isOpen = top && transactionStateOf(this.dataSource).isOpen?.(this.connection);
+    if (isOpen instanceof Promise) isOpen.catch(() => undefined);
+    if (top && (isOpen === false || codeOf(error) === "ER_LOCK_DEADLOCK")) top.lost ??= failure;
     return failure;
   }
 }

@@ -1,4 +1,5 @@
 import type { DataSource } from "typeorm";
+import { transactionStateOf } from "../../dialects/drivers/transaction-state";
 import { describeValue } from "../../errors/describe";
 import { TOQueryError } from "../../errors/errors";
 import type { MaybeAsync } from "../../support/maybe-async";
@@ -21,6 +22,8 @@ interface Options {
   readonly isolation?: IsolationLevel | undefined;
   /** Whether code other than toman's runs inside, and must be able to join. Async context slows every promise a little. */
   readonly joinable: boolean;
+  /** Whether the work is worth running where it cannot write. */
+  readonly mayOnlyRead?: boolean;
 }
 
 /** Runs `work` in a transaction on the session's connection, or in a savepoint where one is open. */
@@ -29,7 +32,7 @@ export async function transact<T>(
   { isolation, joinable }: Options,
   work: (lane: Lane) => MaybeAsync<T>,
 ): Promise<T> {
-  const { dataSource, runner, connection, driver } = session;
+  const { dataSource, runner, connection } = session;
   const depth = transactionDepth(runner);
   const lane = new Lane(dataSource, runner, connection, { within: session.lane });
   try {
@@ -47,7 +50,7 @@ export async function transact<T>(
     }
     if (lane.top!.lost) throw lane.top!.lost;
     // This fails where a caught error has left PostgreSQL unable to commit. The commit itself would not say so.
-    if (depth === 0 && driver.mayBeAborted?.(connection)) await runner.query("SELECT 1");
+    if (depth === 0 && transactionStateOf(dataSource).mayBeAborted?.(connection)) await runner.query("SELECT 1");
     await withHooks(session, () => runner.commitTransaction());
     if (session.lane?.top && lane.undo.length > 0) session.lane.undo.push(() => undo(lane));
     return result;
