@@ -1,14 +1,11 @@
 import { escapeTable } from "../../dialects/identifiers";
 import type { Assignment } from "../../resolve/classes/assignments";
 import { sameTable, type Column, type Relation } from "../../resolve/model/entity-model";
-import type { Expr, Parameter, Source } from "../../resolve/model/query-tree";
+import type { Expr, Source } from "../../resolve/model/query-tree";
 import { and, call, choose, columnOf, compareExact, integer, isNull, or } from "../../resolve/model/tree-nodes";
-import type { ValueType } from "../../resolve/model/value-type";
-import { isDate } from "../../support/objects";
 import { isBlank } from "../../values/blanks";
-import { withoutTransformer } from "../../values/conversion";
-import { compileToStored } from "../../values/encode";
 import type { Planning } from "../sql/sql-writer";
+import { derived, readsAsGiven } from "./lossy-reads";
 
 /**
  * Reading loses some things: NULL behind a default, a key to a soft-deleted row, microseconds. Where a field
@@ -30,41 +27,8 @@ export function keepingUnseen(planning: Planning, { source, column, value, echo 
     );
     reasons.push(and([compareExact("=", blank, integer(1)), or(unseen)]));
   }
-  if (value.type.kind === "timestamp" && holdsMicroseconds(planning, column)) {
-    const toStored = compileToStored(parameter, planning);
-    const type = { ...value.type, column: withoutTransformer(value.type.column!) };
-    const after = (milliseconds: number): Expr =>
-      derived(parameter, `after${milliseconds}`, type, (given) => {
-        // A wrong value is reported by the assigned parameter itself.
-        const date = attempt(() => toStored(given));
-        return isDate(date) ? new Date(date.getTime() + milliseconds) : null;
-      });
-    reasons.push(and([compareExact(">", stored, after(0)), compareExact("<", stored, after(1))]));
-  }
+  reasons.push(...readsAsGiven(planning, stored, value));
   return reasons.length > 0 ? choose(or(reasons), stored, value) : value;
-}
-
-function attempt(compute: () => unknown): unknown {
-  try {
-    return compute();
-  } catch {
-    return undefined;
-  }
-}
-
-/** A second parameter, computed from the value of the first. */
-function derived(
-  { bag, name, error }: Parameter,
-  role: string,
-  type: ValueType,
-  to: (given: unknown) => unknown,
-): Expr {
-  const parameter = { bag, name, error, type, use: "compared", transformer: { from: () => undefined, to } } as const;
-  return { op: "parameter", parameter, type, key: `${role}:${name}` };
-}
-
-function holdsMicroseconds({ driver }: Planning, column: Column): boolean {
-  return (column.precision ?? driver.dataTypeDefaults?.[driver.normalizeType(column)]?.precision ?? 0) > 3;
 }
 
 function pointsAtDeleted({ driver }: Planning, source: Source, { inverseEntityMetadata, joinColumns }: Relation): Expr {
