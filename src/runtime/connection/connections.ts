@@ -1,11 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { DataSource, EntityManager, QueryRunner } from "typeorm";
 import type { Platform } from "../../dialects";
+import { describeValue } from "../../errors/describe";
 import { TOError } from "../../errors/errors";
 import type { MaybeAsync } from "../../support/maybe-async";
 import { getOrCreate } from "../../support/objects";
+import { explainRelease, lateWrite } from "./failures";
+import type { Guard } from "./guard";
+import { GuardedRunner } from "./guarded-runner";
 import { Lane } from "./lane";
 import { Session } from "./session";
+import { dataSourceOf, transactionDepth } from "./typeorm-internals";
 
 /** What a manager is tied to. */
 export interface Binding {
@@ -37,61 +42,94 @@ export class Connections {
 
   /** May throw at once. */
   run<T>(binding: Binding, access: Access, work: Work<T>): MaybeAsync<T> {
-    const lane = this.transactionOf(binding, access) ?? this.standingLane(binding);
+    const runner = this.givenRunner(binding, access);
+    const lane = this.transactionOf(binding, runner, access) ?? this.standingLane(binding, runner);
     if (!lane) return this.runPooled(binding, access, work);
-    if (lane.connection === undefined || this.isForeign(lane, binding) || !lane.mutex.tryAcquire())
-      return this.runQueued(lane, binding, work);
-    let result: MaybeAsync<T> | undefined;
-    try {
-      result = work(this.sessionOn(lane, binding));
-      return result instanceof Promise ? result.finally(() => lane.mutex.release()) : result;
-    } finally {
-      if (!(result instanceof Promise)) lane.mutex.release();
-    }
+    // Taken now, because the transaction may end while the call waits its turn.
+    const guard = runner && this.guardOf(lane);
+    const start = (): MaybeAsync<T> => {
+      if (guard?.isRolledBack && access !== "read") throw lateWrite();
+      if (runner) this.guardOf(lane);
+      const { dataSource, platform } = this;
+      return work(new Session(dataSource, platform.driver, lane.runner, lane.connection, binding.prepared, lane));
+    };
+    const isReady = lane.connection !== undefined && !this.isForeign(lane, runner) && lane.mutex.tryAcquire();
+    return isReady ? lane.mutex.releaseAfter(start) : this.runQueued(lane, runner, start);
   }
 
   runnerOf(binding: Binding): QueryRunner | undefined {
-    return this.transactionOf(binding, "read")?.runner ?? binding.runner;
+    const runner = this.givenRunner(binding, "read");
+    return this.transactionOf(binding, runner, "read")?.runner ?? runner;
   }
 
-  /** The open transaction that a call made now would join. */
-  transactionOf({ lane: bound, runner = bound?.runner }: Binding, access: Access): Lane | undefined {
+  /** The runner that the manager is tied to, or else that of an add-on's current transaction. */
+  private givenRunner(binding: Binding, access: Access): QueryRunner | undefined {
+    const tied = binding.runner ?? binding.lane?.runner;
+    if (tied) return tied;
+    const runner = this.addOnRunner(binding);
+    // Work that outlives an add-on's transaction may read, or begin one of its own.
+    return runner?.isReleased && !runner.isTransactionActive && access !== "write" ? undefined : runner;
+  }
+
+  /** typeorm-transactional makes `dataSource.manager` give the manager of its current transaction. */
+  private addOnRunner({ entityManager }: Binding): QueryRunner | undefined {
+    const { dataSource } = this;
+    const manager = entityManager?.();
+    if (manager === undefined || manager === null) return dataSource.manager.queryRunner;
+    // A NestJS proxy may stand for either, so they are compared by their driver.
+    if ("entityMetadatas" in Object(manager) || dataSourceOf(manager)?.driver !== dataSource.driver) {
+      throw new TOError(
+        `The entityManager option must give an EntityManager of this manager's DataSource, or undefined, not ${describeValue(manager)}.`,
+      );
+    }
+    return manager.queryRunner ?? dataSource.manager.queryRunner;
+  }
+
+  /** The open transaction of toman's that a call made now would join. */
+  private transactionOf({ lane: bound }: Binding, runner: QueryRunner | undefined, access: Access): Lane | undefined {
     if (bound && bound.state !== "open") {
       throw new TOError("This manager's transaction has ended. Await all of a transaction's work inside its callback.");
     }
     for (let lane = Lane.current(); lane; lane = lane.outer) {
       if (lane.dataSource !== this.dataSource || (runner && lane.runner !== runner)) continue;
-      if (lane.state === "open") return lane;
-      if (lane.state === "rolledBack" && access === "write") {
-        throw new TOError(
-          "This write belongs to a transaction that was rolled back. Await all of a transaction's work inside its callback, or give later work a transaction of its own.",
-        );
-      }
+      if (lane.state === "open" && (runner || !this.isSuspended(lane))) return lane;
+      if (lane.state === "rolledBack" && access === "write") throw lateWrite();
     }
     return bound;
   }
 
-  private standingLane({ runner }: Binding): Lane | undefined {
+  /** Whether an add-on has stepped out of the transaction that the lane is part of. */
+  private isSuspended({ addOn, runner }: Lane): boolean {
+    return addOn !== undefined && !this.platform.hasOneConnection && addOn() !== runner;
+  }
+
+  private standingLane(binding: Binding, runner: QueryRunner | undefined): Lane | undefined {
     const { dataSource } = this;
     if (this.platform.hasOneConnection)
       return (this.onlyLane ??= new Lane(dataSource, dataSource.createQueryRunner(), undefined));
-    return runner && getOrCreate(this.lanesByRunner, runner, () => new Lane(dataSource, runner, undefined));
+    if (!runner) return undefined;
+    const lane = getOrCreate(this.lanesByRunner, runner, () => new Lane(dataSource, runner, undefined));
+    if (!binding.runner) lane.addOn ??= () => this.addOnRunner(binding);
+    return lane;
+  }
+
+  /** From toman's first call in a transaction that someone else began, that one is guarded too. */
+  private guardOf(lane: Lane): Guard | undefined {
+    const { runner } = lane;
+    const guarded = GuardedRunner.of(runner);
+    if (guarded || transactionDepth(runner) === 0) return guarded?.guard;
+    return new GuardedRunner(this.dataSource, runner, lane).guard;
   }
 
   /** Whether the only connection is in a transaction that this call is no part of. */
-  private isForeign(lane: Lane, binding: Binding): boolean {
-    return lane === this.onlyLane && lane.runner.isTransactionActive && !binding.runner;
+  private isForeign(lane: Lane, given: QueryRunner | undefined): boolean {
+    return lane === this.onlyLane && lane.runner.isTransactionActive && !given;
   }
 
-  private sessionOn(lane: Lane, { prepared }: Binding): Session {
-    if (lane.top?.lost) throw lane.top.lost;
-    return new Session(this.dataSource, this.platform.driver, lane.runner, lane.connection, prepared, lane);
-  }
-
-  private async runQueued<T>(lane: Lane, binding: Binding, work: Work<T>): Promise<T> {
+  private async runQueued<T>(lane: Lane, given: QueryRunner | undefined, start: () => MaybeAsync<T>): Promise<T> {
     await lane.mutex.acquire();
     // With the lane in hand, an open transaction is one that TypeORM began. Its own calls need the lane meanwhile.
-    for (let deadline: number | undefined; this.isForeign(lane, binding); await lane.mutex.acquire()) {
+    for (let deadline: number | undefined; this.isForeign(lane, given); await lane.mutex.acquire()) {
       lane.mutex.release();
       deadline ??= Date.now() + ((this.dataSource.options as { timeout?: number }).timeout ?? DEFAULT_WAIT_MS);
       if (Date.now() > deadline) {
@@ -103,7 +141,7 @@ export class Connections {
     }
     try {
       lane.connection ??= (await lane.runner.connect()) as unknown;
-      return await work(this.sessionOn(lane, binding));
+      return await start();
     } finally {
       lane.mutex.release();
     }
@@ -118,6 +156,8 @@ export class Connections {
       return await work(
         new Session(dataSource, this.platform.driver, runner, await runner.connect(), prepared, undefined),
       );
+    } catch (error) {
+      throw explainRelease(runner, error);
     } finally {
       // The connection is back in its pool at once, and nothing depends on the promise.
       runner.release().catch(ignore);

@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { DataSource, QueryRunner } from "typeorm";
+import type { Guard } from "./guard";
 import { Mutex } from "./mutex";
+import type { Session } from "./session";
 
 const ambient = new AsyncLocalStorage<Lane>();
 
@@ -11,12 +13,10 @@ const ambient = new AsyncLocalStorage<Lane>();
 export class Lane {
   readonly mutex = new Mutex();
   state: "open" | "committed" | "rolledBack" = "open";
-  /** The outermost transaction of toman's that this is part of. */
-  readonly top: Lane | undefined;
-  /** Set on `top`: the error over which the database rolled everything back by itself. */
-  lost: Error | undefined;
-  /** What to restore in memory after a rollback, in order of doing. */
-  undo: (() => void)[] = [];
+  /** The guard of the transaction in which this lane's work has been rolled back. */
+  undoneIn: Guard | undefined;
+  /** Gives the runner of an add-on's current transaction, where this lane is part of one. */
+  addOn: (() => QueryRunner | undefined) | undefined;
   /** The lane that was ambient when this one was entered, which may be another DataSource's. */
   outer: Lane | undefined;
 
@@ -24,13 +24,24 @@ export class Lane {
     readonly dataSource: DataSource,
     readonly runner: QueryRunner,
     public connection: unknown,
-    transaction?: { readonly within: Lane | undefined },
-  ) {
-    this.top = transaction && (transaction.within?.top ?? this);
-  }
+  ) {}
 
   static current(): Lane | undefined {
     return ambient.getStore();
+  }
+
+  /** The innermost lane on the runner that the current async context is in. */
+  static openOn(runner: QueryRunner): Lane | undefined {
+    let lane = Lane.current();
+    while (lane && (lane.runner !== runner || lane.state !== "open")) lane = lane.outer;
+    return lane;
+  }
+
+  /** A lane for work that runs while a session holds the connection. */
+  static within({ dataSource, runner, connection, lane: parent }: Session): Lane {
+    const lane = new Lane(dataSource, runner, connection);
+    if (parent?.addOn?.() === runner) lane.addOn = parent.addOn;
+    return lane;
   }
 
   /** Calls that `work` makes, however deep, find this lane. */

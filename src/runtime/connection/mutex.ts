@@ -1,3 +1,5 @@
+import type { MaybeAsync } from "../../support/maybe-async";
+
 /** First come, first served. */
 export class Mutex {
   private held = false;
@@ -16,6 +18,21 @@ export class Mutex {
       else this.first = waiter;
       this.last = waiter;
     });
+  }
+
+  /** Runs `work` at once where the mutex is free, so it may throw at once. */
+  run<T>(work: () => MaybeAsync<T>): MaybeAsync<T> {
+    return this.tryAcquire() ? this.releaseAfter(work) : this.acquire().then(() => this.releaseAfter(work));
+  }
+
+  releaseAfter<T>(work: () => MaybeAsync<T>): MaybeAsync<T> {
+    let result: MaybeAsync<T> | undefined;
+    try {
+      result = work();
+      return result instanceof Promise ? result.finally(() => this.release()) : result;
+    } finally {
+      if (!(result instanceof Promise)) this.release();
+    }
   }
 
   release(): void {

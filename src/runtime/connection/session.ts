@@ -1,10 +1,11 @@
 import { QueryFailedError, QueryRunnerAlreadyReleasedError, type DataSource, type QueryRunner } from "typeorm";
 import type { BoundSql, Driver, Link, Outcome, Row, Sink } from "../../dialects/drivers/driver";
-import { codeOf } from "../../dialects/drivers/driver";
 import { transactionStateOf } from "../../dialects/drivers/transaction-state";
 import type { MaybeAsync } from "../../support/maybe-async";
+import { connectionLost } from "./failures";
+import { GuardedRunner } from "./guarded-runner";
 import type { Lane } from "./lane";
-import { broadcast } from "./typeorm-internals";
+import { broadcast, hearsQueries } from "./typeorm-internals";
 
 /** One call's hold on a connection. Logger, slow-query log, query subscribers and errors are as on TypeORM's own path. */
 export class Session implements Link {
@@ -24,12 +25,13 @@ export class Session implements Link {
 
   /** Whether the database has ended the transaction that this call is part of. */
   get isLost(): boolean {
-    return this.lane?.top?.lost !== undefined;
+    return GuardedRunner.of(this.runner)?.guard.lost !== undefined;
   }
 
-  /** Has something in memory put back if the enclosing transaction is rolled back. */
+  /** Has something in memory put back if the enclosing transaction is rolled back, whoever began it. */
   onRollback(restore: () => void): void {
-    if (this.lane?.top) this.lane.undo.push(restore);
+    const guard = GuardedRunner.of(this.runner)?.guard;
+    if (guard && !guard.isCommitted) guard.undo.add(restore);
   }
 
   rows(bound: BoundSql): MaybeAsync<Row[]> {
@@ -46,15 +48,21 @@ export class Session implements Link {
   }
 
   private run(bound: BoundSql, sink?: Sink): MaybeAsync<Outcome> {
+    const guarded = this.driver.usesTypeorm ? undefined : GuardedRunner.of(this.runner);
+    return guarded
+      ? guarded.guard.run(bound.sql, bound.values, () => this.runNow(bound, sink))
+      : this.runNow(bound, sink);
+  }
+
+  private runNow(bound: BoundSql, sink: Sink | undefined): MaybeAsync<Outcome> {
     const { dataSource, runner } = this;
-    if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    if (runner.isReleased) {
+      const isLost = this.owned || transactionStateOf(dataSource).isBroken?.(this.connection);
+      throw isLost ? connectionLost(bound.sql, bound.values) : new QueryRunnerAlreadyReleasedError();
+    }
     if (this.driver.usesTypeorm) return this.send(bound, sink);
     dataSource.logger.logQuery(bound.sql, bound.values, runner);
-    const { subscribers, options } = dataSource;
-    const isWatched =
-      options.maxQueryExecutionTime ||
-      (subscribers.length > 0 && subscribers.some((one) => "beforeQuery" in one || "afterQuery" in one));
-    if (isWatched) return this.runWatched(bound, sink);
+    if (dataSource.options.maxQueryExecutionTime || hearsQueries(dataSource)) return this.runWatched(bound, sink);
     try {
       const outcome = this.send(bound, sink);
       return outcome instanceof Promise
@@ -105,11 +113,6 @@ export class Session implements Link {
 
   private failure({ sql, values }: BoundSql, error: unknown): QueryFailedError {
     this.dataSource.logger.logQueryError(error as Error, sql, values, this.runner);
-    const failure = new QueryFailedError(sql, values, error as Error);
-    const top = this.lane?.top;
-    const isOpen = top && transactionStateOf(this.dataSource).isOpen?.(this.connection);
-    if (isOpen instanceof Promise) isOpen.catch(() => undefined);
-    if (top && (isOpen === false || codeOf(error) === "ER_LOCK_DEADLOCK")) top.lost ??= failure;
-    return failure;
+    return new QueryFailedError(sql, values, error as Error);
   }
 }

@@ -1,8 +1,11 @@
-import type { DataSource } from "typeorm";
+import { QueryFailedError, type DataSource } from "typeorm";
 import { transactionStateOf } from "../../dialects/drivers/transaction-state";
 import { describeValue } from "../../errors/describe";
-import { TOQueryError } from "../../errors/errors";
+import { TOError, TOQueryError } from "../../errors/errors";
 import type { MaybeAsync } from "../../support/maybe-async";
+import { explainRelease } from "./failures";
+import { settle } from "./guard";
+import { GuardedRunner } from "./guarded-runner";
 import { Lane } from "./lane";
 import type { Session } from "./session";
 import { hasIsolationLevel, resetTransactionDepth, transactionDepth } from "./typeorm-internals";
@@ -27,20 +30,73 @@ interface Options {
 }
 
 /** Runs `work` in a transaction on the session's connection, or in a savepoint where one is open. */
-export async function transact<T>(
-  session: Session,
-  { isolation, joinable }: Options,
-  work: (lane: Lane) => MaybeAsync<T>,
-): Promise<T> {
+export async function transact<T>(session: Session, options: Options, work: (lane: Lane) => MaybeAsync<T>): Promise<T> {
   const { dataSource, runner, connection } = session;
-  const depth = transactionDepth(runner);
-  const lane = new Lane(dataSource, runner, connection, { within: session.lane });
+  const mayBeOpen = !session.owned && !runner.isTransactionActive && !runner.isReleased;
+  // TypeORM does not know of a transaction that plain SQL began, and would commit it.
+  const isUncounted = mayBeOpen && (await isOpen(dataSource, connection));
+  if (isUncounted) resetTransactionDepth(runner, 1);
+  const level = new Level(session, isUncounted);
   try {
+    await level.begin(options);
+    const result = await level.run(options, work);
+    await level.commit();
+    return result;
+  } catch (error) {
+    throw explainRelease(runner, await level.rollBack(options, error));
+  } finally {
+    level.close();
+    if (isUncounted) resetTransactionDepth(runner, 0);
+  }
+}
+
+async function isOpen(dataSource: DataSource, connection: unknown): Promise<boolean> {
+  try {
+    return (await transactionStateOf(dataSource).isOpen?.(connection)) ?? false;
+  } catch {
+    // The statement that begins will fail too, and be reported as any other.
+    return false;
+  }
+}
+
+/** One transaction or savepoint of toman's. */
+class Level {
+  private readonly lane: Lane;
+  private readonly depth: number;
+  private readonly isOutermost: boolean;
+  private guarded: GuardedRunner | undefined;
+  private readonly undoneFrom: number;
+
+  constructor(
+    private readonly session: Session,
+    isUncounted: boolean,
+  ) {
+    this.lane = Lane.within(session);
+    this.depth = transactionDepth(session.runner);
+    this.isOutermost = this.depth === 0 || isUncounted;
+    this.guarded = GuardedRunner.of(session.runner);
+    this.undoneFrom = this.guarded?.guard.undo.length ?? 0;
+  }
+
+  async begin({ isolation, mayOnlyRead }: Options): Promise<void> {
+    const { session } = this;
+    const { dataSource, runner, connection } = session;
     await withHooks(session, () => runner.startTransaction(isolation));
-    let result: T;
+    const guarded = (this.guarded = GuardedRunner.of(runner) ?? new GuardedRunner(dataSource, runner, undefined));
+    if (this.isOutermost) guarded.isHeld = true;
     try {
-      result = await (joinable ? lane.enter(() => work(lane)) : work(lane));
+      guarded.guard.state.reserve?.(connection);
+    } catch (error) {
+      if (!mayOnlyRead) throw new QueryFailedError("BEGIN", undefined, error as Error);
+    }
+  }
+
+  async run<T>({ joinable }: Options, work: (lane: Lane) => MaybeAsync<T>): Promise<T> {
+    const { lane } = this;
+    try {
+      const result = await (joinable ? lane.enter(() => work(lane)) : work(lane));
       lane.state = "committed";
+      return result;
     } catch (error) {
       lane.state = "rolledBack";
       throw error;
@@ -48,49 +104,66 @@ export async function transact<T>(
       // Calls that were made in time and not awaited finish inside the transaction.
       await lane.mutex.acquire();
     }
-    if (lane.top!.lost) throw lane.top!.lost;
-    // This fails where a caught error has left PostgreSQL unable to commit. The commit itself would not say so.
-    if (depth === 0 && transactionStateOf(dataSource).mayBeAborted?.(connection)) await runner.query("SELECT 1");
-    await withHooks(session, () => runner.commitTransaction());
-    if (session.lane?.top && lane.undo.length > 0) session.lane.undo.push(() => undo(lane));
-    return result;
-  } catch (error) {
-    await rollBack(session, lane, depth, error);
-    throw error;
   }
-}
 
-async function rollBack(session: Session, lane: Lane, depth: number, cause: unknown): Promise<void> {
-  const { runner, driver, connection } = session;
-  if (transactionDepth(runner) <= depth) {
-    // It never began, or it committed and then a subscriber failed.
-    if (lane.state === "open" && depth === 0 && runner.isTransactionActive)
-      await runner.query("ROLLBACK").catch(() => undefined);
-    return resetTransactionDepth(runner, depth);
+  async commit(): Promise<void> {
+    const { lost } = this.guarded!.guard;
+    if (lost) throw lost;
+    // TypeORM would end that savepoint, and the pool would get a connection with the transaction still open.
+    if (this.session.owned && transactionDepth(this.session.runner) > this.depth + 1)
+      throw new TOError("A savepoint is still open. Await all of a transaction's work inside its callback.");
+    await this.end("commitTransaction");
   }
-  lane.state = "rolledBack";
-  undo(lane);
-  try {
-    await withHooks(session, () => runner.rollbackTransaction());
-  } catch {
-    // The caller gets the error that caused the rollback, which says more.
-    if (transactionDepth(runner) <= depth) return;
-    resetTransactionDepth(runner, depth);
-    if (depth > 0) lane.top!.lost ??= cause as Error;
-    else if (session.owned) driver.discard?.(connection);
-    else await runner.query("ROLLBACK").catch(() => undefined);
-  }
-}
 
-function undo(lane: Lane): void {
-  for (const restore of lane.undo.splice(0).reverse()) restore();
+  /** Gives the error to report. */
+  async rollBack({ joinable }: Options, cause: unknown): Promise<unknown> {
+    const { session, lane, depth } = this;
+    const { runner, driver, connection } = session;
+    const guard = this.guarded?.guard;
+    if (transactionDepth(runner) <= depth) {
+      // It never began, or it committed and then a subscriber failed.
+      if (lane.state === "open" && depth === 0 && runner.isTransactionActive)
+        await runner.query("ROLLBACK").catch(() => undefined);
+      resetTransactionDepth(runner, depth);
+      return cause;
+    }
+    lane.state = "rolledBack";
+    lane.undoneIn = guard;
+    // SQLite's runner is never released, so TypeORM's calls that are under way would write after the rollback.
+    if (joinable) await settle();
+    guard?.undo.undoFrom(this.undoneFrom);
+    try {
+      // A savepoint that the work left open would be rolled back in place of this level.
+      if (transactionDepth(runner) > depth + 1) resetTransactionDepth(runner, depth + 1);
+      await this.end("rollbackTransaction");
+    } catch (failure) {
+      if (transactionDepth(runner) > depth) {
+        resetTransactionDepth(runner, depth);
+        if (depth > 0) guard?.lose(explainRelease(runner, failure) as Error);
+        else if (session.owned) driver.discard?.(connection);
+        else await runner.query("ROLLBACK").catch(() => undefined);
+      }
+    }
+    // A caller's own error says more than what followed from it. One of toman's may only be asking for another try.
+    return joinable ? cause : (guard?.lost ?? cause);
+  }
+
+  close(): void {
+    if (this.isOutermost) this.guarded?.close();
+  }
+
+  private end(method: "commitTransaction" | "rollbackTransaction"): Promise<void> {
+    const { session } = this;
+    const guarded = GuardedRunner.of(session.runner);
+    if (guarded && this.isOutermost) guarded.isHeld = false;
+    return withHooks(session, () => (guarded?.plain ?? session.runner)[method].call(session.runner));
+  }
 }
 
 /** A transaction subscriber that calls toman must not wait for the connection that its own event holds. */
 async function withHooks(session: Session, step: () => Promise<void>): Promise<void> {
-  const { dataSource, runner, connection } = session;
-  if (!dataSource.subscribers.some(hearsTransactions)) return step();
-  const lane = new Lane(dataSource, runner, connection);
+  if (!session.dataSource.subscribers.some(hearsTransactions)) return step();
+  const lane = Lane.within(session);
   try {
     await lane.enter(step);
   } finally {

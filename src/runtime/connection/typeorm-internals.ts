@@ -38,6 +38,10 @@ export function broadcast(runner: QueryRunner, event: string, ...details: unknow
   );
 }
 
+export function hearsQueries({ subscribers }: DataSource): boolean {
+  return subscribers.length > 0 && subscribers.some((one) => "beforeQuery" in one || "afterQuery" in one);
+}
+
 /** Whether a subscriber has one of the methods, and listens to the entity. */
 export function isHeard(
   dataSource: DataSource,
