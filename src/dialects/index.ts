@@ -5,6 +5,7 @@ import type { Driver } from "./drivers/driver";
 import { mysql2 } from "./drivers/mysql2";
 import { pg } from "./drivers/pg";
 import { plain } from "./drivers/plain";
+import { typeCastOf, underTypeCast } from "./drivers/type-cast";
 import { mysql } from "./mysql";
 import { postgres } from "./postgres";
 import { sqlite } from "./sqlite";
@@ -45,7 +46,8 @@ export function platformOf(dataSource: DataSource): Platform {
   if (type === "mysql" || type === "mariadb") {
     // TypeORM 0.3 may have loaded the older mysql package, which prepares nothing.
     const isMysql2 = "createPoolPromise" in ((driver as { mysql?: object }).mysql ?? {});
-    return pooled(mysql(driver), isMysql2 ? mysql2(options) : plain);
+    const dialect = mysql(driver);
+    return pooled(typeCastOf(driver) ? underTypeCast(dialect) : dialect, isMysql2 ? mysql2(options) : plain);
   }
   return pooled(type === "aurora-mysql" ? mysql(driver) : standard, plain);
 }

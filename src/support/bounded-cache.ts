@@ -44,6 +44,10 @@ export class BoundedCache<V> {
     if (entry) this.onEvict?.(entry.value);
   }
 
+  clear(): void {
+    for (const key of this.entries.keys()) this.delete(key);
+  }
+
   private remove(key: string): Entry<V> | undefined {
     const entry = this.entries.get(key);
     this.entries.delete(key);

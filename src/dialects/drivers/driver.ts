@@ -8,6 +8,8 @@ export interface Columns {
   readonly labels: readonly string[];
   /** The positions that may hold an integer past 2^53. */
   readonly integers: readonly number[];
+  /** The labels of the values that are bound again, which no parser of the application's may change. */
+  readonly exact?: readonly string[];
   /** Whether the tables' keys allow one row at most. */
   readonly single?: boolean;
 }

@@ -1,22 +1,16 @@
 import type { EventEmitter } from "node:events";
-import { BoundedCache } from "../../support/bounded-cache";
 import { getOrCreate } from "../../support/objects";
-import {
-  codeOf,
-  ROWS_IN_CHUNK,
-  STATEMENTS_PER_CONNECTION,
-  type BoundSql,
-  type Driver,
-  type Link,
-  type Row,
-  type Sink,
-} from "./driver";
+import { codeOf, ROWS_IN_CHUNK, type BoundSql, type Driver, type Link, type Row, type Sink } from "./driver";
+import { holdingInstances } from "./held-instances";
+import { PreparedStatements, type PreparingConnection } from "./mysql2-statements";
+import { sparing, type TypeCast } from "./type-cast";
 
 interface Options {
   readonly sql: string;
   readonly rowsAsArray: true;
   readonly nestTables: false;
   readonly timeout?: number | undefined;
+  readonly typeCast?: TypeCast;
 }
 
 interface Header {
@@ -26,10 +20,15 @@ interface Header {
 
 type Callback = (error: Error | null, result: Row[] | Header) => void;
 
-interface Connection extends EventEmitter {
-  execute(options: Options, values: unknown[], callback?: Callback): EventEmitter;
-  query(options: Options, values: unknown[], callback?: Callback): EventEmitter;
-  unprepare(options: Options): unknown;
+interface Command extends EventEmitter {
+  /** The callback. Without one, rows are emitted and not collected. */
+  onResult?: Callback | undefined;
+}
+
+interface Connection extends EventEmitter, PreparingConnection {
+  readonly config: { readonly typeCast?: boolean | TypeCast; readonly queryFormat?: unknown };
+  execute(options: Options, values: unknown[], callback: Callback): Command;
+  query(options: Options, values: unknown[], callback: Callback): Command;
   pause(): void;
   resume(): void;
   destroy(): void;
@@ -39,15 +38,19 @@ const MOST_PLACEHOLDERS = 65_535;
 /** After an early exit, reading on costs less than a new connection up to about here. */
 const MOST_ROWS_SKIPPED = 50_000;
 
-// The driver's own cache is larger than the server's limit for all connections together.
-const preparedByConnection = new WeakMap<Connection, BoundedCache<Options>>();
+const NO_ROOM = "ER_MAX_PREPARED_STMT_COUNT_REACHED";
+/** Errors that only a prepared statement meets, and before it has done anything. */
+const NOT_AS_PREPARED = [NO_ROOM, "ER_UNSUPPORTED_PS", "ER_NEED_REPREPARE", "ER_UNKNOWN_STMT_HANDLER"];
 
-function preparedOn(connection: Connection): BoundedCache<Options> {
-  return getOrCreate(
-    preparedByConnection,
-    connection,
-    () => new BoundedCache(STATEMENTS_PER_CONNECTION, (options) => connection.unprepare(options)),
-  );
+const preparedByConnection = new WeakMap<Connection, PreparedStatements>();
+
+function preparedOn(connection: Connection): PreparedStatements {
+  return getOrCreate(preparedByConnection, connection, () => new PreparedStatements(connection));
+}
+
+/** A `typeCast` reads a value's text, which a prepared statement does not send, and `queryFormat` never sees one. */
+function mayPrepare({ prepared, connection: { config } }: Link<Connection>, { values }: BoundSql): boolean {
+  return prepared && config.typeCast === true && !config.queryFormat && values.length <= MOST_PLACEHOLDERS;
 }
 
 /** MySQL refuses a row count that is bound as a double, which is how the driver binds every number. */
@@ -56,15 +59,41 @@ function withCountsAsText({ sql, values }: BoundSql): unknown[] {
   return counts === 0 ? values : values.map((value, i) => (i < values.length - counts ? value : String(value)));
 }
 
-function send(link: Link<Connection>, bound: BoundSql, timeout: number | undefined, callback?: Callback): EventEmitter {
+/** `onSent` is given each command, of which there are two where the server refuses the prepared one. */
+function send(
+  link: Link<Connection>,
+  bound: BoundSql,
+  timeout: number | undefined,
+  callback: Callback,
+  onSent?: (command: Command) => void,
+): void {
   const { connection } = link;
-  const options: Options = { sql: bound.sql, rowsAsArray: true, nestTables: false, timeout };
-  if (!link.prepared || bound.values.length > MOST_PLACEHOLDERS)
-    return connection.query(options, bound.values, callback);
-  const prepared = preparedOn(connection);
-  if (!prepared.get(bound.sql)) prepared.set(bound.sql, options);
-  const command = connection.execute(options, withCountsAsText(bound), callback);
-  return bound.reusable ? command : command.once("end", () => prepared.delete(bound.sql));
+  const { sql } = bound;
+  const options: Options = { sql, rowsAsArray: true, nestTables: false, timeout };
+  const prepared = mayPrepare(link, bound) ? preparedOn(connection) : undefined;
+  const command = prepared?.send(options, () =>
+    connection.execute(options, withCountsAsText(bound), (error, result) => {
+      if (!error || !NOT_AS_PREPARED.includes(codeOf(error))) return callback(error, result);
+      if (codeOf(error) === NO_ROOM) prepared.makeRoom();
+      else prepared.close(sql);
+      const again = sendAsText(connection, options, bound, callback);
+      onSent?.(again);
+    }),
+  );
+  if (!bound.reusable) command?.once("end", () => prepared!.close(sql));
+  const sent = command ?? sendAsText(connection, options, bound, callback);
+  onSent?.(sent);
+}
+
+function sendAsText(connection: Connection, options: Options, bound: BoundSql, callback: Callback): Command {
+  const { typeCast } = connection.config;
+  const exact = bound.columns?.exact;
+  const spares = typeof typeCast === "function" && exact?.length;
+  return connection.query(
+    spares ? { ...options, typeCast: sparing(exact, typeCast) } : options,
+    bound.values,
+    callback,
+  );
 }
 
 /** Without the FOUND_ROWS flag a row that keeps its values is not counted, but the message still has it first. */
@@ -87,37 +116,41 @@ export function mysql2(settings: { enableQueryTimeout?: boolean; maxQueryExecuti
         });
       }),
 
-    stream: (link, bound, sink) => streamRows(link, send(link, bound, undefined), sink),
+    stream: (link, bound, sink) =>
+      streamRows(link, bound, link.connection.config.typeCast === true ? sink : holdingInstances(sink)),
     rawResults: (outcome) => (typeof outcome === "number" ? { affectedRows: outcome } : outcome),
     discard: (connection) => connection.destroy(),
   };
 }
 
-function streamRows({ connection, owned, runner }: Link<Connection>, command: EventEmitter, sink: Sink): Promise<void> {
+function streamRows(link: Link<Connection>, bound: BoundSql, sink: Sink): Promise<void> {
+  const { connection, owned, runner } = link;
   return new Promise((resolve, reject) => {
     let chunk: Row[] = [];
     let skipped = -1;
-    const settle = (error?: Error): void => {
-      connection.removeListener("error", settle);
-      if (error) return reject(error);
-      resolve(Promise.resolve(skipped < 0 && sink(chunk, {})).then(() => undefined));
+    let current: Command | undefined;
+    let isSettled = false;
+    const settle = (error: Error | null): void => {
+      if (isSettled) return;
+      isSettled = true;
+      connection.removeListener("error", finish);
+      if (!error) return resolve(Promise.resolve(skipped < 0 && sink(chunk, {})).then(() => undefined));
+      skipped = 0;
+      reject(error);
+    };
+    let onResult: Callback = settle;
+    const finish = (error?: Error): void => {
+      if (!isSettled) onResult(error ?? null, []);
     };
     const proceed = (wanted: boolean): void => {
       if (!wanted) skipped = 0;
       connection.resume();
     };
-    // With no callback, a lost connection is reported on the connection and not on the command.
-    connection.on("error", settle);
-    command.on("error", (error: Error) => {
-      skipped = 0;
-      settle(error);
-    });
-    command.on("end", () => settle());
-    command.on("result", (row: Row) => {
+    const take = (row: Row): void => {
       if (skipped >= 0) {
         if (++skipped === MOST_ROWS_SKIPPED && owned && !runner.isTransactionActive) {
           connection.destroy();
-          settle();
+          finish();
         }
       } else if (chunk.push(row) === ROWS_IN_CHUNK) {
         const full = chunk;
@@ -125,6 +158,16 @@ function streamRows({ connection, owned, runner }: Link<Connection>, command: Ev
         connection.pause();
         Promise.resolve(sink(full, {})).then(proceed, reject);
       }
+    };
+    // With no callback, a lost connection is reported on the connection and not on the command.
+    connection.on("error", finish);
+    // A tracer ends its span in the callback that it has wrapped. That is taken off the command and called at the end.
+    send(link, bound, undefined, settle, (command) => {
+      current = command;
+      onResult = command.onResult ?? settle;
+      command.onResult = undefined;
+      const end = (error?: Error): void => (command === current ? finish(error) : undefined);
+      command.on("result", take).on("error", end).on("end", end);
     });
   });
 }

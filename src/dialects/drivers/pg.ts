@@ -10,7 +10,9 @@ import {
   type Link,
   type Outcome,
   type Row,
+  type Sink,
 } from "./driver";
+import { holdingInstances } from "./held-instances";
 import { isInTransaction, mayBeInTransaction } from "./transaction-state";
 
 interface Result {
@@ -25,6 +27,9 @@ interface Client {
   end(): Promise<void>;
   getTypeParser(oid: number, format: "text"): (text: string) => unknown;
   readonly connection?: { readonly parsedStatements?: Record<string, string> };
+  /** Only a client of pg-native has these. */
+  readonly native?: object;
+  readonly namedQueries?: Record<string, string>;
 }
 
 // Several copies of toman may share a connection, and several processes a pooled server connection.
@@ -46,7 +51,7 @@ class Prepared {
 
   async deallocate(client: Client): Promise<void> {
     for (const name of this.dropped.splice(0)) {
-      const parsed = client.connection?.parsedStatements;
+      const parsed = client.connection?.parsedStatements ?? client.namedQueries;
       if (parsed && !parsed[name]) continue;
       delete parsed?.[name];
       // A failure here means that the statement is gone already, or that the next query will fail too.
@@ -101,6 +106,21 @@ function send(link: Link<Client>, bound: BoundSql, name?: string, knownTo?: Prep
   });
 }
 
+/** Takes the results of FETCH, whose values stay text until they are read. */
+function chunkTaker(client: Client, sink: Sink): (result: Result) => ReturnType<Sink> {
+  // pg-native ignores a query's own parsers, so its values are parsed already.
+  if (client.native) {
+    const take = holdingInstances(sink);
+    return ({ rows }) => take(rows, {});
+  }
+  return ({ rows, fields }) => {
+    const parsers = fields.map(({ dataTypeID }) => client.getTypeParser(dataTypeID, "text"));
+    const revive = (texts: Row[]): Row[] =>
+      texts.map((row) => row.map((text, i) => (text === null ? null : parsers[i]!(text as string))));
+    return sink(rows, { revive });
+  };
+}
+
 export const pg: Driver<Client> = {
   execute,
   discard,
@@ -108,21 +128,19 @@ export const pg: Driver<Client> = {
   async stream(link, { sql, values }, sink) {
     const client = link.connection;
     const cursor = PREFIX + namesGiven++;
+    const take = chunkTaker(client, sink);
     // A cursor lives in a transaction.
     const isOwnTransaction = !(await isInTransaction(link));
     try {
       if (isOwnTransaction) await client.query("BEGIN");
       await client.query({ text: `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, values });
       for (let more = true; more;) {
-        const { rows, fields } = await client.query({
+        const result = await client.query({
           text: `FETCH ${ROWS_IN_CHUNK} FROM ${cursor}`,
           rowMode: "array",
           types: AS_TEXT,
         });
-        const parsers = fields.map(({ dataTypeID }) => client.getTypeParser(dataTypeID, "text"));
-        const revive = (texts: Row[]): Row[] =>
-          texts.map((row) => row.map((text, i) => (text === null ? null : parsers[i]!(text as string))));
-        more = (await sink(rows, { revive })) && rows.length === ROWS_IN_CHUNK;
+        more = (await take(result)) && result.rows.length === ROWS_IN_CHUNK;
       }
       await client.query(isOwnTransaction ? "COMMIT" : `CLOSE ${cursor}`);
     } catch (error) {

@@ -1,4 +1,5 @@
 import { ROWS_IN_CHUNK, type BoundSql, type Driver, type Link, type Outcome, type Row } from "./driver";
+import { holdingInstances } from "./held-instances";
 
 async function execute({ runner }: Link, { sql, values, columns }: BoundSql): Promise<Outcome> {
   const { records, affected } = await runner.query(sql, values, true);
@@ -15,8 +16,9 @@ export const plain: Driver = {
   execute,
   async stream(link, bound, sink) {
     const rows = (await execute(link, bound)) as Row[];
+    const take = holdingInstances(sink);
     for (let i = 0; i < rows.length; i += ROWS_IN_CHUNK)
-      if (!(await sink(rows.slice(i, i + ROWS_IN_CHUNK), {}))) return;
+      if (!(await take(rows.slice(i, i + ROWS_IN_CHUNK), {}))) return;
   },
   rawResults: (outcome) => outcome,
 };

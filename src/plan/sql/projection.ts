@@ -11,6 +11,7 @@ export class Projection {
   readonly selected: { readonly sql: string; readonly label: string }[] = [];
   private readonly positions = new Map<string, number>();
   private readonly labels = new Set<string>();
+  private readonly exactLabels = new Set<string>();
   private readonly integers: number[] = [];
 
   constructor(
@@ -19,7 +20,7 @@ export class Projection {
   ) {}
 
   get columns(): Columns {
-    return { labels: this.selected.map(({ label }) => label), integers: this.integers };
+    return { labels: this.selected.map(({ label }) => label), integers: this.integers, exact: [...this.exactLabels] };
   }
 
   /** A value for a decoder. */
@@ -33,7 +34,9 @@ export class Projection {
 
   /** A value that will be bound again, or told apart from others. */
   exact(expr: Expr): number {
-    return this.add(this.writer.write(exact(expr)), expr);
+    const position = this.add(this.writer.write(exact(expr)), expr);
+    this.exactLabels.add(this.selected[position]!.label);
+    return position;
   }
 
   /** Adds what no field reads, but the statement's meaning depends on. */
