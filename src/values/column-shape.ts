@@ -1,11 +1,16 @@
+import { numberParserOf } from "../dialects/drivers/number-parsers";
 import type { Column } from "../resolve/model/entity-model";
 import { isBigint, type Kind } from "../resolve/model/value-type";
 import type { Conversion } from "./conversion";
 import type { Decoder } from "./decode";
 
+const DIGITS = /^-?\d+(\.\d+)?$/;
+
 /** A number where that is exact, and otherwise the digits. */
 export function decodeInteger(raw: unknown): unknown {
   if (typeof raw === "number" || raw === null) return raw;
+  // A `typeCast` may take a comparison or a narrow integer for a boolean.
+  if (typeof raw === "boolean") return Number(raw);
   const digits = String(raw).replace(/\.0*$/, "");
   return Math.abs(Number(digits)) <= Number.MAX_SAFE_INTEGER ? Number(digits) : digits;
 }
@@ -19,7 +24,28 @@ export function decodeBoolean(raw: unknown): unknown {
 }
 
 /** Under `coalesce` or `max` a database may widen the type, and the driver then gives another shape. */
-export function toColumnShape(kind: Kind, column: Column, { dialect }: Conversion): Decoder {
+export function toColumnShape(kind: Kind, column: Column, conversion: Conversion): Decoder {
+  const usual = toUsualShape(kind, column, conversion);
+  const parserNow = kind === "integer" || kind === "decimal" ? numberParserOf(conversion.driver, column) : undefined;
+  if (!usual || !parserNow) return usual;
+  return (raw) => {
+    const parser = parserNow();
+    if (!parser) return usual(raw);
+    // A widened value has missed the column's parser. Any other must not go through it twice.
+    return typeof raw !== parser.gives && DIGITS.test(String(raw)) ? parser.parse(String(raw)) : raw;
+  };
+}
+
+/** What the driver would give for a column that holds these digits. */
+export function fromDigits(column: Column, { driver }: Conversion): (digits: string) => unknown {
+  const parserNow = numberParserOf(driver, column);
+  return (digits) => {
+    const parser = parserNow?.();
+    return parser ? parser.parse(digits) : decodeInteger(digits);
+  };
+}
+
+function toUsualShape(kind: Kind, column: Column, { dialect }: Conversion): Decoder {
   if (kind === "boolean") return decodeBoolean;
   if (kind === "decimal" || (kind === "integer" && isBigint(column))) {
     if (!dialect.exactNumbersAsText) return undefined;
