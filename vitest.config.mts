@@ -14,7 +14,7 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     // These install from the registry, and have a config of their own.
-    exclude: ["test/package/**"],
+    exclude: ["test/package/**", "test/add-ons/**"],
     globalSetup: "test/support/servers/global-setup.ts",
     // A worker thread cannot change its time zone; a process can.
     pool: "forks",
