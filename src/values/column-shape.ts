@@ -28,11 +28,15 @@ export function toColumnShape(kind: Kind, column: Column, conversion: Conversion
   const usual = toUsualShape(kind, column, conversion);
   const parserNow = kind === "integer" || kind === "decimal" ? numberParserOf(conversion.driver, column) : undefined;
   if (!usual || !parserNow) return usual;
+  const scale = scaleOf(kind, column);
   return (raw) => {
     const parser = parserNow();
     if (!parser) return usual(raw);
-    // A widened value has missed the column's parser. Any other must not go through it twice.
-    return typeof raw !== parser.gives && DIGITS.test(String(raw)) ? parser.parse(String(raw)) : raw;
+    const text = String(raw);
+    if (!DIGITS.test(text)) return raw;
+    // Only a widened value needs the column's parser. Any other has been through it, and must not be again.
+    const digits = atScale(text, scale);
+    return typeof raw !== parser.gives || digits.length < text.length ? parser.parse(digits) : raw;
   };
 }
 
@@ -50,10 +54,14 @@ function toUsualShape(kind: Kind, column: Column, { dialect }: Conversion): Deco
   if (kind === "decimal" || (kind === "integer" && isBigint(column))) {
     if (!dialect.exactNumbersAsText) return undefined;
     if (dialect.parsedKinds.includes(kind)) return kind === "integer" ? decodeInteger : decodeFloat;
-    const scale = kind === "decimal" ? (column.scale ?? (column.precision ? 0 : undefined)) : undefined;
+    const scale = scaleOf(kind, column);
     return (raw) => (typeof raw === "string" || typeof raw === "number" ? atScale(String(raw), scale) : raw);
   }
   return kind === "integer" ? decodeInteger : undefined;
+}
+
+function scaleOf(kind: Kind, column: Column): number | undefined {
+  return kind === "decimal" ? (column.scale ?? (column.precision ? 0 : undefined)) : undefined;
 }
 
 /** Adds or drops trailing zeros, and never another digit. */
