@@ -71,6 +71,10 @@ export interface Dialect {
   bindValue(value: unknown, type: ValueType): unknown;
   /** Why the database cannot take a value, if so. */
   rejects(value: unknown): string | undefined;
+  /** Whether a cursor's value is in the type's exact form. For a database that fails a statement over any other. */
+  readsExact?(value: unknown, type: ValueType): boolean;
+  /** A text's stored bytes. For a database that keeps text that is not UTF-8, which no string can bind again. */
+  bytesOfText?(sql: string): string;
   searchPattern(text: string, search: Search): string;
   /** Wraps a selected value so that it arrives as it does for `find()`. */
   output(sql: string, type: ValueType, distinct: boolean): string;

@@ -1,3 +1,5 @@
+import { tagOf } from "../support/objects";
+
 const LONGEST_SHOWN = 60;
 
 /** A value as an error message shows it: short, and never by running the value's own code. */
@@ -8,7 +10,11 @@ export function describeValue(value: unknown): string {
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid Date" : value.toISOString();
-  return Array.isArray(value) ? "an array" : "an object";
+  if (Array.isArray(value)) return "an array";
+  if (Buffer.isBuffer(value)) return "a Buffer";
+  if (Symbol.asyncIterator in value) return "a stream";
+  const tag = tagOf(value);
+  return tag === "Object" ? "an object" : `${/^[AEIO]/.test(tag) ? "an" : "a"} ${tag}`;
 }
 
 export function messageOf(error: unknown): string {

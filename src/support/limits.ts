@@ -1,4 +1,4 @@
-/** Bounds on input, far above real use. docs/querying.md and docs/language.md list them. */
+/** Bounds on input, far above real use. docs/querying.md, docs/bodies.md and docs/language.md list them. */
 export const LIMITS = {
   fragmentLength: 100_000,
   nestingDepth: 100,
@@ -14,4 +14,8 @@ export const LIMITS = {
   pageSize: 10_000,
   cursorLength: 1_000_000,
   bodyDepth: 100,
+  bodyTOs: 100_000,
+  bodyValues: 2_000_000,
+  bodyIssues: 100,
+  formKeyParts: 200_000,
 } as const;

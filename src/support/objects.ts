@@ -36,3 +36,24 @@ export function getOrCreate<K, V>(
   if (value === undefined) map.set(key, (value = create()));
   return value;
 }
+
+/** "Map", "Promise", "FormData" and so on. It is "Object" for literals and for instances of ordinary classes. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+/** Whether an object's content is its properties. That of a collection, a promise, a stream or a Date is not. */
+export function isRecord(value: unknown): value is Values {
+  if (typeof value !== "object" || value === null) return false;
+  if (Object.getPrototypeOf(value) === Object.prototype) return true;
+  const hasMethod = (name: string): boolean => typeof findDescriptor(value, name)?.value === "function";
+  if (Symbol.asyncIterator in value || hasMethod("then") || hasMethod("pipe")) return false;
+  return tagOf(value) === "Object" || (!(Symbol.iterator in value) && Object.keys(value).length > 0);
+}
+
+/** `{ ...values, ...over }`, but it leaves unread the getters of an object that has no prototype. */
+export function overlaid(values: Values, over: Values): Values {
+  if (Object.getPrototypeOf(values) !== null) return { ...values, ...over };
+  const descriptors = { ...Object.getOwnPropertyDescriptors(values), ...Object.getOwnPropertyDescriptors(over) };
+  return Object.create(null, descriptors) as Values;
+}

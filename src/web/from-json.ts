@@ -1,61 +1,33 @@
 import type { TOClass } from "../declaration/types";
-import { TOValueError, type TOIssue } from "../errors/errors";
-import { mismatch, Mismatch } from "../errors/mismatch";
+import { TOValueError } from "../errors/errors";
+import { mismatch } from "../errors/mismatch";
 import type { ClassPlans, Plans } from "../plan/plans";
 import type { Field, ObjectField, RefField } from "../resolve/classes/read-model";
+import type { Column } from "../resolve/model/entity-model";
 import { parametersOf } from "../resolve/model/tree-search";
 import { typeOfColumn } from "../resolve/model/value-type";
-import { LIMITS } from "../support/limits";
-import { findDescriptor, getOrCreate, isArray, isPlainObject, type Values } from "../support/objects";
+import { findDescriptor, getOrCreate, isArray } from "../support/objects";
+import { bodyObject, isNull, memberOf } from "./body-object";
+import { BodyReading } from "./body-reading";
+import { FormNode } from "./form";
 import { compileJsonReader } from "./json-value";
 
-interface Place {
-  readonly path: string;
-  readonly depth: number;
-  readonly issues: TOIssue[];
-}
-
-type FieldReader = (value: unknown, place: Place) => unknown;
+type FieldReader = (value: unknown, reading: BodyReading) => unknown;
 
 const readersByClass = new WeakMap<ClassPlans, ReadonlyMap<string, FieldReader>>();
 
 export function fromJSON(plans: Plans, cls: TOClass, body: unknown): object {
   const { name } = plans.of(cls).source;
-  const place: Place = { path: "", depth: 0, issues: [] };
-  const to = attempt(place, () => readTO(plans, cls, body, place));
-  if (place.issues.length > 0) throw new TOValueError(`The body does not fit ${name}:`, place.issues);
-  return to as object;
+  const reading = new BodyReading();
+  const to = reading.attempt(() => readTO(plans, cls, body, reading));
+  const { issues, stopped } = reading;
+  if (issues.length === 0) return to as object;
+  throw new TOValueError(`The body does not fit ${name}${stopped ? ", and was not read to its end" : ""}:`, issues);
 }
 
-function attempt(place: Place, read: () => unknown): unknown {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof Mismatch)) throw error;
-    place.issues.push({ path: place.path, message: error.message });
-    return undefined;
-  }
-}
-
-function inside({ path, depth, issues }: Place, step: string | number): Place {
-  return {
-    path: typeof step === "number" ? `${path}[${step}]` : path ? `${path}.${step}` : step,
-    depth: depth + 1,
-    issues,
-  };
-}
-
-function ownValue(body: unknown, name: string): unknown {
-  return Object.hasOwn(body as object, name) ? (body as Values)[name] : undefined;
-}
-
-function requireObject(body: unknown, { depth }: Place): void {
-  if (typeof body !== "object" || body === null || isArray(body)) mismatch("an object", body);
-  if (depth > LIMITS.bodyDepth) throw new Mismatch(`a body may nest ${LIMITS.bodyDepth} deep`);
-}
-
-function readTO(plans: Plans, cls: TOClass, body: unknown, place: Place): object {
-  requireObject(body, place);
+function readTO(plans: Plans, cls: TOClass, body: unknown, reading: BodyReading): object {
+  const object = bodyObject(body);
+  reading.countTO();
   const classPlans = plans.of(cls);
   const readers = getOrCreate(
     readersByClass,
@@ -64,9 +36,8 @@ function readTO(plans: Plans, cls: TOClass, body: unknown, place: Place): object
   );
   const to = new cls() as Record<string, unknown>;
   for (const [name, read] of readers) {
-    const given = ownValue(body, name);
-    const here = inside(place, name);
-    const value = given === undefined ? undefined : attempt(here, () => read(given, here));
+    const given = memberOf(object, name);
+    const value = given === undefined ? undefined : reading.at(name, () => read(given, reading));
     if (value === undefined) leaveUndefined(to, name);
     else to[name] = value;
   }
@@ -101,13 +72,14 @@ function compileField(plans: Plans, classPlans: ClassPlans, field: Field): Field
 
 function refReader(plans: Plans, { ref }: RefField): FieldReader {
   const { cls } = ref.target;
-  if (!ref.many) return (value, place) => (value === null ? null : readTO(plans, cls, value, place));
-  return (value, place) => {
-    if (!isArray(value)) return mismatch("an array", value);
-    return Array.from(value, (item, i) => {
-      const here = inside(place, i);
-      return attempt(here, () => readTO(plans, cls, item, here));
-    });
+  if (!ref.many) return (value, reading) => (isNull(value) ? null : readTO(plans, cls, value, reading));
+  return (value, reading) => {
+    const items = value instanceof FormNode ? value.items() : value;
+    if (!isArray(items)) return mismatch("an array", value);
+    const tos: unknown[] = [];
+    for (let i = 0; i < items.length && !reading.stopped; i++)
+      tos.push(reading.at(i, () => readTO(plans, cls, items[i], reading)));
+    return tos;
   };
 }
 
@@ -121,20 +93,35 @@ function objectReader(plans: Plans, { getter, options, embedded, columns, presen
     steps: column.propertyPath.split(".").slice(depth),
     read: compileJsonReader(expr.type, {}, true, plans.planning),
   }));
-  return (value, place) => {
-    if (value === null && (presence || options.default !== undefined)) return null;
-    requireObject(value, place);
+  const readMembers = membersReader(parts);
+  return (value, reading) => {
+    if (isNull(value) && (presence || options.default !== undefined)) return null;
     const entity = owner.entity.create() as Record<string, unknown>;
-    for (const { column, steps, read } of parts) {
-      const given = steps.reduce(
-        (holder, step) => (isPlainObject(holder) || holder === value ? ownValue(holder, step) : undefined),
-        value,
-      );
-      column.setEntityValue(
-        entity,
-        given === undefined ? undefined : attempt(inside(place, steps.join(".")), () => read(given)),
-      );
-    }
+    readMembers(value, entity, reading);
+    if (isNull(value)) return null;
     return embedded!.parentPropertyNames.reduce((holder, name) => holder[name] as Record<string, unknown>, entity);
+  };
+}
+
+/** A column, and the way to its value from an embedded object. */
+interface Part {
+  readonly column: Column;
+  readonly steps: readonly string[];
+  readonly read: FieldReader;
+}
+
+type MembersReader = (value: unknown, entity: object, reading: BodyReading) => void;
+
+/** Sets the columns on `entity`. An embedded object that is null is null in each column, as it is for a write. */
+function membersReader(parts: readonly Part[]): MembersReader {
+  const members = [...new Set(parts.map(({ steps }) => steps[0]!))].map((name): [string, MembersReader] => {
+    const inner = parts.filter(({ steps }) => steps[0] === name).map((part) => ({ ...part, steps: part.steps.slice(1) }));
+    const { column, steps, read } = inner[0]!;
+    if (steps.length > 0) return [name, membersReader(inner)];
+    return [name, (value, entity, reading) => column.setEntityValue(entity, value === undefined ? value : read(value, reading))];
+  });
+  return (value, entity, reading) => {
+    const object = value === undefined ? value : isNull(value) ? null : bodyObject(value);
+    for (const [name, read] of members) reading.at(name, () => read(object && memberOf(object, name), entity, reading));
   };
 }

@@ -1,6 +1,7 @@
 import type { Driver } from "typeorm";
 import type { Dialect } from "../dialect";
 import { standard } from "../standard";
+import { readsExact } from "./exact-forms";
 import { operationsFor } from "./operations";
 import { valueRules } from "./values";
 
@@ -9,6 +10,7 @@ export function postgres(driver: Driver): Dialect {
     ...standard,
     ...valueRules(driver),
     operations: operationsFor(driver),
+    readsExact,
     reusesPlaceholders: true,
     ordersNulls: true,
     comparesRows: true,

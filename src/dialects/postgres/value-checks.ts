@@ -1,6 +1,9 @@
 import { isIP } from "node:net";
-import { mismatch } from "../../errors/mismatch";
-import { typeName, type ValueType } from "../../resolve/model/value-type";
+import { mismatch, Mismatch } from "../../errors/mismatch";
+import type { Column } from "../../resolve/model/entity-model";
+import { elementKind, integerRange, typeName, type ValueType } from "../../resolve/model/value-type";
+import { isArray } from "../../support/objects";
+import { rejectsAny, rejectsText } from "../unstorable";
 
 // PostgreSQL fails the statement over a value that its type cannot hold. Request input must be refused before that.
 
@@ -44,19 +47,66 @@ const RULES: readonly Rule[] = [
 
 const RULE_BY_TYPE = new Map(RULES.flatMap((rule) => rule[0].split(",").map((name) => [name, rule] as const)));
 
+const MOST_DIMENSIONS = 6;
+
+/** `JSON.stringify` escapes a NUL, and a surrogate only where it is alone. jsonb takes neither. */
+const UNFIT_FOR_JSONB = /(?<!\\)(?:\\\\)*\\u(?:0000|d[89a-f])/;
+
+/** Whether text has the form of a column's type, where the type has one of its own. */
+export function fitsOwnType(text: string, { column }: ValueType): boolean {
+  return (column && RULE_BY_TYPE.get(typeName(column)))?.[2](text.trim()) ?? true;
+}
+
+/** The length of each dimension. Undefined for nested arrays that are no PostgreSQL array, which is rectangular. */
+export function dimensionsOf(array: readonly unknown[], depth = 1): number[] | undefined {
+  if (depth > MOST_DIMENSIONS || (depth > 1 && array.length === 0)) return undefined;
+  if (!array.some(isArray)) return [array.length];
+  const inner = array.map((item) => (isArray(item) ? dimensionsOf(item, depth + 1) : undefined));
+  const [first] = inner;
+  return first && inner.every((lengths) => lengths?.join() === first.join()) ? [array.length, ...first] : undefined;
+}
+
 /** Gives the value back, or throws a Mismatch. */
 export function checkedValue(value: unknown, { column }: ValueType): unknown {
-  const rule = column && !column.isArray ? RULE_BY_TYPE.get(typeName(column)) : undefined;
-  if (!rule) return value;
+  if (!column) return value;
+  if (column.type === "jsonb") checkJsonb(value);
+  else if (!column.isArray) checkForm(value, column);
+  else if (isArray(value) && column.type !== "json") checkElements(value, column);
+  return value;
+}
+
+function checkJsonb(value: unknown): void {
+  const text = typeof value === "string" ? value : JSON.stringify(value);
+  if (text.includes("\\u") && UNFIT_FOR_JSONB.test(text))
+    throw new Mismatch("jsonb cannot hold a NUL character, or half of a surrogate pair");
+}
+
+function checkForm(value: unknown, column: Column): void {
+  const rule = RULE_BY_TYPE.get(typeName(column));
+  if (!rule) return;
   const [, wanted, accepts] = rule;
   // The driver reads an interval as an object that can print itself.
   const fits =
     typeof value === "string" || typeof value === "number"
       ? accepts(String(value).trim())
       : typeof (value as { toPostgres?: unknown }).toPostgres === "function";
-  return fits ? value : mismatch(wanted, value);
+  if (!fits) mismatch(wanted, value);
+}
+
+/** An array is bound in its column's own type, so even a comparison fails over an element that is out of range. */
+function checkElements(array: readonly unknown[], column: Column): void {
+  if (!dimensionsOf(array))
+    throw new Mismatch(`nested arrays must be of one length, not empty, and at most ${MOST_DIMENSIONS} deep`);
+  const [least, most] = integerRange(column);
+  const isInteger = elementKind(column) === "integer";
+  for (const item of array.flat(MOST_DIMENSIONS)) {
+    if (typeof item !== "string" && typeof item !== "number") continue;
+    if (!isInteger) checkForm(item, column);
+    else if (BigInt(item) < least || BigInt(item) > most) mismatch(`integers from ${least} to ${most}`, item);
+  }
 }
 
 export function rejects(value: unknown): string | undefined {
-  return typeof value === "string" && value.includes("\0") ? "the database cannot hold a NUL character" : undefined;
+  if (typeof value !== "string") return isArray(value) ? rejectsAny(value, rejects) : undefined;
+  return value.includes("\0") ? "the database cannot hold a NUL character" : rejectsText(value);
 }

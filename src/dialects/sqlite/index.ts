@@ -144,6 +144,7 @@ export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
       return `SELECT ${typed(cell("value", parameter), parameter)} FROM JSON_EACH(${binder.add(json)})`;
     },
     bindValue: (value) => (typeof value === "boolean" ? Number(value) : isDate(value) ? wallClock(value, 0) : value),
+    bytesOfText: (sql) => `CAST(${sql} AS BLOB)`,
     searchPattern: globIgnoringCase,
     output: (sql, { column }) => (column?.type === "jsonb" ? `JSON(${sql})` : sql),
     input: (sql, column) => (column.type === "jsonb" ? `JSONB(${sql})` : sql),

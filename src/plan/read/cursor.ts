@@ -1,14 +1,16 @@
+import type { Dialect } from "../../dialects/dialect";
 import type { Row } from "../../dialects/drivers/driver";
 import { TOQueryError } from "../../errors/errors";
 import type { OrderNode } from "../../language/ast";
 import type { SortTerm } from "../../language/filter";
 import type { Fragment } from "../../language/fragment";
 import { tokenize } from "../../language/lexer";
-import type { ValueType } from "../../resolve/model/value-type";
+import { integerRange, type ValueType } from "../../resolve/model/value-type";
 import { LIMITS } from "../../support/limits";
 import { isArray, isDate, isPlainObject } from "../../support/objects";
 import { parseDate } from "../../support/temporal";
 import { isNumberText } from "../../values/coerce";
+import type { KeyForm } from "./ordering";
 
 // A cursor is a stored format: one that a release made must open in every later one.
 // Version 1 is base64url of the JSON [1, checksum, skip, ...values]. The checksum is FNV-1a over the
@@ -16,15 +18,23 @@ import { isNumberText } from "../../values/coerce";
 
 const VERSION = 1;
 
+interface CursorKey {
+  readonly position: number;
+  readonly type: ValueType;
+  /** Where the row has the stored bytes too, in a plan that reads them. */
+  readonly bytes?: number | undefined;
+}
+
 export interface CursorFormat {
   readonly order: string;
-  readonly keys: readonly { readonly position: number; readonly type: ValueType }[];
+  readonly keys: readonly CursorKey[];
   /** Whether two rows can be equal in every key. */
   readonly mayTie: boolean;
 }
 
 export interface Cursor {
   readonly values: readonly unknown[];
+  readonly forms: readonly KeyForm[];
   /** How many rows that equal `values` have been given out, where more of them follow. Otherwise 0. */
   readonly skip: number;
 }
@@ -59,7 +69,19 @@ function toJson(value: unknown): unknown {
 
 /** The JSON of a row's keys, equal for rows that tie. */
 export function keysOfRow({ keys }: CursorFormat, row: Row): string {
-  return JSON.stringify(keys.map(({ position }) => toJson(row[position])));
+  return JSON.stringify(keys.map((key) => misreadText(key, row) ?? toJson(row[key.position])));
+}
+
+/** Whether keys may differ from what is stored: a driver gives U+FFFD for bytes that are not UTF-8. */
+export function mayBeMisread(keys: string): boolean {
+  return keys.includes("\ufffd");
+}
+
+function misreadText({ position, bytes }: CursorKey, row: Row): { text: string } | undefined {
+  const value = row[position];
+  if (bytes === undefined || typeof value !== "string" || !mayBeMisread(value)) return undefined;
+  const stored = Buffer.from(row[bytes] as Uint8Array);
+  return stored.equals(Buffer.from(value)) ? undefined : { text: stored.toString("base64") };
 }
 
 export function writeCursor({ order }: CursorFormat, keys: string, skip: number): string {
@@ -71,6 +93,7 @@ export function readCursor(
   text: unknown,
   { order, keys }: CursorFormat,
   className: string,
+  dialect: Dialect,
 ): Cursor & { readonly keys: string } {
   const refuse = (problem: string): never => {
     throw new TOQueryError(
@@ -86,8 +109,8 @@ export function readCursor(
   const json = JSON.stringify(values);
   if (sum !== checksum(order, JSON.stringify([skip, ...values])) || values.length !== keys.length)
     refuse("This cursor was made under another sort, or is damaged.");
-  if (!values.every((value, i) => value === null || suits(value, keys[i]!.type))) refuse("This cursor is damaged.");
-  return { skip, values: values.map(fromJson), keys: json };
+  const forms = values.map((value, i) => formOf(value, keys[i]!.type, dialect) ?? refuse("This cursor is damaged."));
+  return { skip, forms, values: values.map((value, i) => toBound(value, keys[i]!.type, dialect)), keys: json };
 }
 
 function parse(text: string): unknown {
@@ -103,13 +126,36 @@ function isFlat(value: unknown): boolean {
   return (
     isPlainObject(value) &&
     Object.keys(value).length === 1 &&
-    (typeof value.bytes === "string" || Number.isSafeInteger(value.date))
+    (typeof (value.bytes ?? value.text) === "string" ||
+ (Number.isSafeInteger(value.date) && !Number.isNaN(new Date(value.date as number).getTime())))
   );
 }
 
 function fromJson(value: unknown): unknown {
   if (!isPlainObject(value)) return value;
-  return typeof value.bytes === "string" ? Buffer.from(value.bytes, "base64") : new Date(value.date as number);
+  const bytes = value.bytes ?? value.text;
+  return typeof bytes === "string" ? Buffer.from(bytes, "base64") : new Date(value.date as number);
+}
+
+/** Not every driver binds a boolean or a Date. */
+function toBound(json: unknown, type: ValueType, dialect: Dialect): unknown {
+  const value = fromJson(json);
+  return typeof value === "boolean" || isDate(value) ? dialect.bindValue(value, type) : value;
+}
+
+/** Undefined for a value that no row can have given. */
+function formOf(value: unknown, type: ValueType, dialect: Dialect): KeyForm | undefined {
+  if (value === null) return "null";
+  if (isPlainObject(value) && "text" in value) return dialect.bytesOfText && "textBytes";
+  if (!suits(value, type) || dialect.readsExact?.(fromJson(value), type) === false) return undefined;
+  return type.kind === "integer" && !surelyFits(String(value as number | string), type) ? "wideNumber" : "exact";
+}
+
+/** A value past this range may still be right: a view or a sum can be wider than the type that it is known by. */
+function surelyFits(text: string, { column }: ValueType): boolean {
+  const [least, most] = column ? integerRange(column) : [-32_768n, 32_767n];
+  // Where `unsigned` means nothing, the column has the signed range.
+  return /^-?\d+$/.test(text) && BigInt(text) >= least && BigInt(text) <= (least === 0n ? most / 2n : most);
 }
 
 /** Anyone can compute the checksum, so a value of the wrong type must not reach the database as an error. */

@@ -41,6 +41,8 @@ export interface ListShape {
   /** `rows` puts ties in a lasting order when it is cut; `page` also reads each row's keys. */
   readonly purpose: "rows" | "single" | "page" | "count";
   readonly start?: PageStart | undefined;
+  /** A page also reads the stored bytes of its keys. */
+  readonly keyBytes?: boolean | undefined;
 }
 
 export interface ListPlan extends Planned {
@@ -107,7 +109,7 @@ export function compileList(
   const { model, order, added } = resolveList(planning, source, shape, kindOf);
   const { query, scope } = model;
   const { start } = shape;
-  if (start && start.nulls.length !== query.orderBy.length)
+  if (start && start.forms.length !== query.orderBy.length)
     throw new TOQueryError(`${source.name}: The cursor was made under another sort.`);
   if (start) startAfter(query, scope.resolution, start, planning.dialect.comparesRows);
 
@@ -116,7 +118,8 @@ export function compileList(
   const reader = compileReader(model, projection, planning, rootIdentity(model, added));
   const keys =
     shape.purpose === "page"
-      ? query.orderBy.map(({ expr }) => ({ position: projection.exact(expr), type: expr.type }))
+      ? query.orderBy.map(({ expr }) => ({ position: projection.exact(expr), type: expr.type,
+ bytes: shape.keyBytes ? projection.add(planning.dialect.bytesOfText!(writer.write(expr))) : undefined }))
       : [];
   projection.complete();
   const statement =

@@ -1,9 +1,10 @@
+import { TOQueryError } from "../../errors/errors";
 import { restrictResult } from "../../resolve/model/grouping";
 import type { Expr, Order, Query } from "../../resolve/model/query-tree";
 import { OWN_BAG, type Resolution } from "../../resolve/model/resolution";
 import { and, call, compareExact, FALSE, isNull, not, or, sortable, TRUE } from "../../resolve/model/tree-nodes";
 import { fixedBy, rowIdentity } from "../../resolve/model/uniqueness";
-import { isComparable } from "../../resolve/model/value-type";
+import { isComparable, type ValueType } from "../../resolve/model/value-type";
 
 /**
  * Extends the order until no two rows tie. The added keys go the way of the last one, so that one index
@@ -24,30 +25,37 @@ export function breakTies(query: Query): void {
   ];
 }
 
-/** Where a page starts: which of the last row's keys were null, and whether rows equal to it are still to come. */
+/** How a cursor's value is bound: as it was read, as a number of any size, or as the bytes of a text. */
+export type KeyForm = "null" | "exact" | "wideNumber" | "textBytes";
+
+/** Where a page starts: the forms of the last row's keys, and whether rows equal to it are still to come. */
 export interface PageStart {
-  readonly nulls: readonly boolean[];
+  readonly forms: readonly KeyForm[];
   readonly inclusive: boolean;
+}
+
+function cursorValue(resolution: Resolution, position: number, type: ValueType, form: KeyForm): Expr {
+  const bound = (as: ValueType, exact: boolean): Expr =>
+    resolution.parameter({ bag: OWN_BAG, name: String(position), type: as, use: "compared", exact, error: damaged });
+  if (form === "wideNumber") return bound({ kind: "decimal", nullable: false }, false);
+  if (form !== "textBytes") return bound(type, true);
+  return call("cast", [bound({ kind: "binary", nullable: false }, true)], { kind: "string", nullable: false });
+}
+
+function damaged(problem: string): Error {
+  return new TOQueryError(`This cursor is damaged: ${problem}`);
 }
 
 /** Keeps the rows that follow a cursor, whose values are bound by their positions. */
 export function startAfter(
   query: Query,
   resolution: Resolution,
-  { nulls, inclusive }: PageStart,
+  { forms, inclusive }: PageStart,
   comparesRows: boolean,
 ): void {
   const orders = query.orderBy;
-  const values = orders.map(({ expr }, i) =>
-    resolution.parameter({
-      bag: OWN_BAG,
-      name: String(i),
-      type: expr.type,
-      use: "compared",
-      exact: true,
-      error: Error,
-    }),
-  );
+  const nulls = forms.map((form) => form === "null");
+  const values = orders.map(({ expr }, i) => cursorValue(resolution, i, expr.type, forms[i]!));
   const beyond = ({ descending }: Order): string => (descending ? "<" : ">");
   const nullsFollow = ({ expr, nullsFirst }: Order): boolean => expr.type.nullable && !nullsFirst;
 

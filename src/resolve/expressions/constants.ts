@@ -1,4 +1,5 @@
 import { TOQueryError } from "../../errors/errors";
+import { withoutValue } from "../../errors/mismatch";
 import { suggest } from "../../errors/suggest";
 import type { CallNode, ExpressionNode, LiteralNode, ParameterNode } from "../../language/ast";
 import { fail, pointAt, type Fragment } from "../../language/fragment";
@@ -47,7 +48,7 @@ export function resolveParameter(
   const { name } = node;
   const known = expected && (expected.kind !== "unknown" || expected.column);
   const type = known ? expected : { kind: resolution.kindOf({ bag, name, numeric: false }) };
-  const error = (problem: string): Error => new TOQueryError(pointAt(fragment, node, `Parameter :${name}: ${problem}`));
+  const error = (problem: string): Error => new TOQueryError(pointAt(fragment, node, `Parameter :${name}: ${withoutValue(problem)}`));
   return resolution.parameter({
     bag,
     name,

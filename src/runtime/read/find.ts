@@ -7,7 +7,7 @@ import type { EncodedRow } from "../../plan/sql/row-table";
 import { readParameter } from "../../plan/sql/sql-writer";
 import { LIMITS } from "../../support/limits";
 import { andThen, type MaybeAsync } from "../../support/maybe-async";
-import { isArray, isDate, isPlainObject, type Values } from "../../support/objects";
+import { isArray, isDate, isPlainObject, overlaid, type Values } from "../../support/objects";
 import { decodeInteger } from "../../values/column-shape";
 import type { Caller } from "../connection/caller";
 import { describeKey } from "./describe-key";
@@ -76,7 +76,7 @@ export function find(
   const variants = classPlans.find(lock);
   const { idNames } = variants.base;
   const key = keyOf(name, idNames, id, params);
-  const values = params ? { ...params, ...key } : key;
+  const values = params ? overlaid(params, key) : key;
   const args = [values];
   const { statement, reader } = variants.for(args);
   const bound = statement.bind(args);
@@ -113,7 +113,7 @@ export async function findMany(
   const sample = keys.find(Boolean);
   if (!sample) return keys.map(() => null);
 
-  const plan = classPlans.findMany(Object.keys(sample)).for([{ ...params, ...sample }]);
+  const plan = classPlans.findMany(Object.keys(sample)).for([overlaid(params ?? {}, sample)]);
   const wanted = new Map<unknown, EncodedRow>();
   const tokens = keys.map((key) => {
     if (!key) return undefined;

@@ -1,10 +1,12 @@
 import type { BoundSql } from "../../dialects/drivers/driver";
 import { describeValue } from "../../errors/describe";
 import { TONotUniqueError, TOQueryError } from "../../errors/errors";
-import { keysOfRow, readCursor, writeCursor } from "../../plan/read/cursor";
+import { keysOfRow, mayBeMisread, readCursor, writeCursor } from "../../plan/read/cursor";
+import type { ListPlan } from "../../plan/read/list-plan";
 import type { Reader } from "../../plan/read/reader";
 import { LIMITS } from "../../support/limits";
 import { andThen, type MaybeAsync } from "../../support/maybe-async";
+import type { Session } from "../connection/session";
 import { loadRows } from "./loader";
 import type { QueryState } from "./query-state";
 
@@ -56,11 +58,16 @@ export async function count(state: QueryState): Promise<number> {
   return Number(row![0]);
 }
 
+interface Page {
+  items: object[];
+  next: string | null;
+}
+
 export function page(
   state: QueryState,
   size: unknown,
   after: unknown,
-): MaybeAsync<{ items: object[]; next: string | null }> {
+): MaybeAsync<Page> {
   const wanted = wholeNumber(state, "The page size", size, 1, LIMITS.pageSize);
   if (state.limit !== undefined || state.offset !== undefined) {
     throw new TOQueryError(
@@ -70,27 +77,24 @@ export function page(
   // One row more tells whether there is a next page.
   const own: Record<string, unknown> = { limit: wanted + 1, offset: 0 };
   const args = state.args(own);
-  let plan = state.plan("page", args);
+  const first = state.plan("page", args);
+  const { dialect } = state.caller.engine.planning;
   const cursor =
-    after === undefined || after === null || after === "" ? undefined : readCursor(after, plan.cursor, state.cls.name);
-  if (cursor) {
-    Object.assign(own, cursor.values);
-    own.offset = cursor.skip;
-    plan = state.plan("page", args, {
-      nulls: cursor.values.map((value) => value === null),
-      inclusive: cursor.skip > 0,
-    });
-  }
-  const { statement, reader, cursor: format } = plan;
-  const bound = statement.bind(args);
+    after === undefined || after === null || after === "" ? undefined : readCursor(after, first.cursor, state.cls.name, dialect);
+  if (cursor) Object.assign(own, cursor.values, { offset: cursor.skip });
+  const start = cursor && { forms: cursor.forms, inclusive: cursor.skip > 0 };
 
-  return state.caller.run("read", (session) =>
+  const read = (session: Session, plan: ListPlan, bound: BoundSql, mayMisread: boolean): MaybeAsync<Page> =>
     andThen(session.rows(bound), (rows) => {
+      const { reader, cursor: format } = plan;
       let next: string | null = null;
       if (rows.length > wanted) {
         const following = rows.pop()!;
-        const last = rows[wanted - 1]!;
-        const keys = keysOfRow(format, last);
+        const keys = keysOfRow(format, rows[wanted - 1]!);
+        if (mayMisread && mayBeMisread(keys)) {
+          const withBytes = state.plan("page", args, start, true);
+          return read(session, withBytes, withBytes.statement.bind(args), false);
+        }
         // Only a view with no key has rows that are equal in every key. They are told apart by counting.
         const ties =
           format.mayTie && keysOfRow(format, following) === keys
@@ -99,6 +103,8 @@ export function page(
         next = writeCursor(format, keys, ties > 0 && cursor?.keys === keys ? cursor.skip + ties : ties);
       }
       return andThen(loadRows(session, state.loadContext, reader, rows), (items) => ({ items, next }));
-    }),
-  );
+    });
+  const plan = start ? state.plan("page", args, start) : first;
+  const bound = plan.statement.bind(args);
+  return state.caller.run("read", (session) => read(session, plan, bound, dialect.bytesOfText !== undefined));
 }

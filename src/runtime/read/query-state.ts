@@ -63,7 +63,7 @@ export class QueryState {
     return args;
   }
 
-  shape(purpose: ListShape["purpose"], start?: PageStart): ListShape {
+  shape(purpose: ListShape["purpose"], start?: PageStart, keyBytes?: boolean): ListShape {
     const steps: Step[] = [];
     for (let at = this.last; at; at = at.previous) steps.unshift(at.step);
     const isCut = purpose !== "count";
@@ -72,18 +72,19 @@ export class QueryState {
       steps,
       purpose,
       start,
+      keyBytes,
       limited,
       offset: isCut && (this.offset !== undefined || !!start?.inclusive),
       withDeleted: this.withDeleted,
     };
   }
 
-  plan(purpose: ListShape["purpose"], args: Args, start?: PageStart): ListPlan {
-    const flags = (this.withDeleted ? 4 : 0) + (this.limit === undefined ? 0 : 2) + (this.offset === undefined ? 0 : 1);
-    const key = `${purpose}${flags}${start ? `${start.inclusive},${start.nulls.join()}` : ""} ${this.key}`;
+  plan(purpose: ListShape["purpose"], args: Args, start?: PageStart, keyBytes?: boolean): ListPlan {
+    const flags = (keyBytes ? 8 : 0) + (this.withDeleted ? 4 : 0) + (this.limit === undefined ? 0 : 2) + (this.offset === undefined ? 0 : 1);
+    const key = `${purpose}${flags}${start ? `${start.inclusive},${start.forms.join()}` : ""} ${this.key}`;
     return this.caller.engine.plans
       .of(this.cls)
-      .list(key, () => this.shape(purpose, start))
+      .list(key, () => this.shape(purpose, start, keyBytes))
       .for(args);
   }
 
