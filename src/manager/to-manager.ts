@@ -14,7 +14,7 @@ import { insert } from "../runtime/write/insert";
 import { plansOfInstance, writeOne } from "../runtime/write/write";
 import { writeMany } from "../runtime/write/write-many";
 import { fromJSON } from "../web/from-json";
-import { checkedParams, copyOfParams, settled } from "./calls";
+import { checkedParams, copyOfParams, settled, withParams } from "./calls";
 import { Query, type TOQuery } from "./to-query";
 
 export interface TOManagerOptions {
@@ -115,8 +115,9 @@ export class TOManager {
    * ```
    */
   createQuery<T extends object>(cls: TOClass<T>, where?: string | null, params?: object): TOQuery<T> {
-    const query = new Query<T>(QueryState.of(this.caller, cls, copyOfParams(params)));
-    return where === undefined || where === null ? query : query.where(where, params);
+    const values = copyOfParams(params, where, cls);
+    const query = new Query<T>(QueryState.of(this.caller, cls, values));
+    return where === undefined || where === null ? query : query.where(where, values);
   }
 
   /**
@@ -140,22 +141,22 @@ export class TOManager {
 
   /** Runs the class's `write` fragment on exactly one row. An undefined field leaves its column alone. */
   updateTO(to: object, params?: object): Promise<void> {
-    return settled(() => writeOne(this.caller, "update", to, checkedParams(params)));
+    return settled(() => withParams(params, (values) => writeOne(this.caller, "update", to, values)));
   }
 
   /** Updates all of the TOs or none, in few statements. They may be of several classes. */
   updateTOs(tos: Iterable<object>, params?: object): Promise<void> {
-    return settled(() => writeMany(this.caller, tos, checkedParams(params)));
+    return settled(() => withParams(params, (values) => writeMany(this.caller, tos, values)));
   }
 
   /** Inserts a row with the `write` fragment's assignments, and sets the generated key on the TO. */
   insertTO(to: object, params?: object): Promise<void> {
-    return settled(() => insert(this.caller, to, checkedParams(params)));
+    return settled(() => withParams(params, (values) => insert(this.caller, to, values)));
   }
 
   /** Deletes the TO's row: softly, where the entity has a delete date. */
   deleteTO(to: object, params?: object): Promise<void> {
-    return settled(() => writeOne(this.caller, "delete", to, checkedParams(params)));
+    return settled(() => withParams(params, (values) => writeOne(this.caller, "delete", to, values)));
   }
 
   /** A TO from a request body: declared fields only, converted and checked. A field that the body lacks is undefined. */
@@ -170,12 +171,8 @@ export class TOManager {
 
   /** Makes the `write` fragment's assignments on an entity in memory, and returns that entity. */
   applyTO<E extends object>(to: object, entity: E, params?: object): E {
-    applyToEntity(
-      this.caller.engine.planning,
-      plansOfInstance(this.caller, to).outline,
-      to,
-      entity,
-      checkedParams(params),
+    withParams(params, (values) =>
+      applyToEntity(this.caller.engine.planning, plansOfInstance(this.caller, to).outline, to, entity, values),
     );
     return entity;
   }

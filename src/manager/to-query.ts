@@ -70,7 +70,7 @@ export class Query<T> implements TOQuery<T> {
 
   where(fragment: string, params?: object): TOQuery<T> {
     const text = this.text("where", fragment);
-    return new Query(this.state.refined({ kind: "where", text }, text, copyOfParams(params)));
+    return new Query(this.state.refined({ kind: "where", text }, text, copyOfParams(params, text)));
   }
 
   orderBy(fragment: string): TOQuery<T> {

@@ -14,7 +14,9 @@ export function bodyObject(value: unknown): BodyObject {
 /** A class's getters count, as a framework may have bound the body to a class. Nothing else that is inherited does. */
 export function memberOf(object: BodyObject, name: string): unknown {
   if (object instanceof FormNode) return object.member(name);
-  return Object.hasOwn(object, name) || (name !== "__proto__" && findDescriptor(object, name)?.get) ? object[name] : undefined;
+  return Object.hasOwn(object, name) || (name !== "__proto__" && findDescriptor(object, name)?.get)
+    ? object[name]
+    : undefined;
 }
 
 export function isNull(value: unknown): boolean {

@@ -47,7 +47,8 @@ export class BodyReading {
   }
 
   checkDepth(depth: number): void {
-    if (depth > LIMITS.bodyDepth) throw new PastLimit(`a body may nest ${LIMITS.bodyDepth} deep, and cannot hold itself`);
+    if (depth > LIMITS.bodyDepth)
+      throw new PastLimit(`a body may nest ${LIMITS.bodyDepth} deep, and cannot hold itself`);
   }
 
   private get path(): string {

@@ -34,7 +34,8 @@ export class FormNode {
         throw new Mismatch(`a form's keys may have ${LIMITS.formKeyParts} parts in all`);
       if (key === "" || isUnchosenFile(value)) continue;
       let node = root;
-      for (const step of steps) node = getOrCreate((node.children ??= new Map<string, FormNode>()), step, () => new FormNode());
+      for (const step of steps)
+        node = getOrCreate((node.children ??= new Map<string, FormNode>()), step, () => new FormNode());
       node.values.push(value);
     }
     return root;

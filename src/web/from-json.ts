@@ -115,10 +115,15 @@ type MembersReader = (value: unknown, entity: object, reading: BodyReading) => v
 /** Sets the columns on `entity`. An embedded object that is null is null in each column, as it is for a write. */
 function membersReader(parts: readonly Part[]): MembersReader {
   const members = [...new Set(parts.map(({ steps }) => steps[0]!))].map((name): [string, MembersReader] => {
-    const inner = parts.filter(({ steps }) => steps[0] === name).map((part) => ({ ...part, steps: part.steps.slice(1) }));
+    const inner = parts
+      .filter(({ steps }) => steps[0] === name)
+      .map((part) => ({ ...part, steps: part.steps.slice(1) }));
     const { column, steps, read } = inner[0]!;
     if (steps.length > 0) return [name, membersReader(inner)];
-    return [name, (value, entity, reading) => column.setEntityValue(entity, value === undefined ? value : read(value, reading))];
+    return [
+      name,
+      (value, entity, reading) => column.setEntityValue(entity, value === undefined ? value : read(value, reading)),
+    ];
   });
   return (value, entity, reading) => {
     const object = value === undefined ? value : isNull(value) ? null : bodyObject(value);

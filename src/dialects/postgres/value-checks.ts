@@ -25,6 +25,12 @@ function isNetwork(text: string): boolean {
   return Number(bits) <= 32 && parts.length <= 4 && parts.every((part) => /^\d{1,3}$/.test(part) && Number(part) < 256);
 }
 
+/** An inet may leave out only the parts that its mask does not cover. */
+function isHost(text: string): boolean {
+  const [address = "", bits = "32"] = text.split("/");
+  return isNetwork(text) && (isIP(address) !== 0 || Math.floor(Number(bits) / 8) <= address.split(".").length);
+}
+
 function fitsReal(text: string): boolean {
   const value = Number(text);
   const rounded = Math.fround(value);
@@ -40,7 +46,8 @@ const RULES: readonly Rule[] = [
   ],
   ["real,float4", "a number that a real can hold", fitsReal],
   ["interval", "an interval such as 2 days", isInterval],
-  ["inet,cidr", "an address such as 192.0.2.1", isNetwork],
+  ["inet", "an address such as 192.0.2.1", isHost],
+  ["cidr", "an address such as 192.0.2.1", isNetwork],
   ["macaddr,macaddr8", "a MAC address", (text) => /^(?:[\da-f]{12}|[\da-f]{16})$/i.test(text.replace(/[-:.]/g, ""))],
   ["bit,varbit,bit varying", "bits such as 0101", (text) => /^(?:b?[01]*|x[\da-f]*)$/i.test(text)],
 ];

@@ -127,7 +127,7 @@ function isFlat(value: unknown): boolean {
     isPlainObject(value) &&
     Object.keys(value).length === 1 &&
     (typeof (value.bytes ?? value.text) === "string" ||
- (Number.isSafeInteger(value.date) && !Number.isNaN(new Date(value.date as number).getTime())))
+      (Number.isSafeInteger(value.date) && !Number.isNaN(new Date(value.date as number).getTime())))
   );
 }
 
@@ -147,7 +147,7 @@ function toBound(json: unknown, type: ValueType, dialect: Dialect): unknown {
 function formOf(value: unknown, type: ValueType, dialect: Dialect): KeyForm | undefined {
   if (value === null) return "null";
   if (isPlainObject(value) && "text" in value) return dialect.bytesOfText && "textBytes";
-  if (!suits(value, type) || dialect.readsExact?.(fromJson(value), type) === false) return undefined;
+  if (!(dialect.readsExact?.(fromJson(value), type) ?? suits(value, type))) return undefined;
   return type.kind === "integer" && !surelyFits(String(value as number | string), type) ? "wideNumber" : "exact";
 }
 

@@ -118,8 +118,11 @@ export function compileList(
   const reader = compileReader(model, projection, planning, rootIdentity(model, added));
   const keys =
     shape.purpose === "page"
-      ? query.orderBy.map(({ expr }) => ({ position: projection.exact(expr), type: expr.type,
- bytes: shape.keyBytes ? projection.add(planning.dialect.bytesOfText!(writer.write(expr))) : undefined }))
+      ? query.orderBy.map(({ expr }) => ({
+          position: projection.exact(expr),
+          type: expr.type,
+          bytes: shape.keyBytes ? projection.add(planning.dialect.bytesOfText!(writer.write(expr))) : undefined,
+        }))
       : [];
   projection.complete();
   const statement =

@@ -48,7 +48,8 @@ export function resolveParameter(
   const { name } = node;
   const known = expected && (expected.kind !== "unknown" || expected.column);
   const type = known ? expected : { kind: resolution.kindOf({ bag, name, numeric: false }) };
-  const error = (problem: string): Error => new TOQueryError(pointAt(fragment, node, `Parameter :${name}: ${withoutValue(problem)}`));
+  const error = (problem: string): Error =>
+    new TOQueryError(pointAt(fragment, node, `Parameter :${name}: ${withoutValue(problem)}`));
   return resolution.parameter({
     bag,
     name,

@@ -63,11 +63,7 @@ interface Page {
   next: string | null;
 }
 
-export function page(
-  state: QueryState,
-  size: unknown,
-  after: unknown,
-): MaybeAsync<Page> {
+export function page(state: QueryState, size: unknown, after: unknown): MaybeAsync<Page> {
   const wanted = wholeNumber(state, "The page size", size, 1, LIMITS.pageSize);
   if (state.limit !== undefined || state.offset !== undefined) {
     throw new TOQueryError(
@@ -80,7 +76,9 @@ export function page(
   const first = state.plan("page", args);
   const { dialect } = state.caller.engine.planning;
   const cursor =
-    after === undefined || after === null || after === "" ? undefined : readCursor(after, first.cursor, state.cls.name, dialect);
+    after === undefined || after === null || after === ""
+      ? undefined
+      : readCursor(after, first.cursor, state.cls.name, dialect);
   if (cursor) Object.assign(own, cursor.values, { offset: cursor.skip });
   const start = cursor && { forms: cursor.forms, inclusive: cursor.skip > 0 };
 

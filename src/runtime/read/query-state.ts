@@ -80,7 +80,11 @@ export class QueryState {
   }
 
   plan(purpose: ListShape["purpose"], args: Args, start?: PageStart, keyBytes?: boolean): ListPlan {
-    const flags = (keyBytes ? 8 : 0) + (this.withDeleted ? 4 : 0) + (this.limit === undefined ? 0 : 2) + (this.offset === undefined ? 0 : 1);
+    const flags =
+      (keyBytes ? 8 : 0) +
+      (this.withDeleted ? 4 : 0) +
+      (this.limit === undefined ? 0 : 2) +
+      (this.offset === undefined ? 0 : 1);
     const key = `${purpose}${flags}${start ? `${start.inclusive},${start.forms.join()}` : ""} ${this.key}`;
     return this.caller.engine.plans
       .of(this.cls)
