@@ -1,17 +1,18 @@
+import { createRequire } from "node:module";
 import { TransactionHost, Propagation as ClsPropagation } from "@nestjs-cls/transactional";
 import { TransactionalAdapterTypeOrm } from "@nestjs-cls/transactional-adapter-typeorm";
 import { TOError, TOManager } from "toman";
-import {
-  addTransactionalDataSource,
-  deleteDataSourceByName,
-  initializeTransactionalContext,
-  Propagation,
-  runInTransaction,
-  StorageDriver,
-} from "typeorm-transactional";
+import type * as Transactional from "typeorm-transactional";
 import { afterAll, beforeAll, beforeEach, expect, it } from "vitest";
 import { describeEachDatabase, errorOf, type TestDatabase } from "../support";
+import { typeormPackage } from "../support/typeorm-package";
 import { Account, accounts, AccountTO, balancesIn, BalanceTO, fill, ignore, newAccount, undo } from "./accounts";
+
+// The add-on must patch the TypeORM under test, and no alias reaches its require.
+const load = createRequire(__filename);
+load(typeormPackage);
+load.cache[load.resolve("typeorm")] = load.cache[load.resolve(typeormPackage)];
+const transactional: typeof Transactional = load("typeorm-transactional");
 
 type Mode = "REQUIRED" | "MANDATORY" | "SUPPORTS" | "REQUIRES_NEW" | "NOT_SUPPORTED" | "NEVER" | "NESTED";
 
@@ -20,13 +21,20 @@ interface AddOn {
   run<T>(work: () => Promise<T>, mode?: Mode): Promise<T>;
 }
 
-function typeormTransactional(db: TestDatabase): AddOn {
-  initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
-  addTransactionalDataSource(db.ds);
+function typeormTransactional({ ds, toMan }: TestDatabase, patch = true): AddOn {
+  const { Propagation, StorageDriver } = transactional;
+  transactional.initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
+  transactional.addTransactionalDataSource({ dataSource: ds, patch });
   return {
-    toMan: db.toMan,
-    run: (work, mode = "REQUIRED") => runInTransaction(work, { propagation: Propagation[mode] }),
+    toMan,
+    run: (work, mode = "REQUIRED") => transactional.runInTransaction(work, { propagation: Propagation[mode] }),
   };
+}
+
+function unpatchedTypeormTransactional(db: TestDatabase): AddOn {
+  const { run } = typeormTransactional(db, false);
+  const repository = db.ds.getRepository(Account);
+  return { run, toMan: new TOManager(db.ds, { entityManager: () => repository.manager }) };
 }
 
 function nestjsCls({ ds }: TestDatabase): AddOn {
@@ -44,12 +52,12 @@ function nestjsCls({ ds }: TestDatabase): AddOn {
   };
 }
 
-for (const install of [nestjsCls, typeormTransactional]) {
+for (const install of [nestjsCls, typeormTransactional, unpatchedTypeormTransactional]) {
   describeEachDatabase(install.name, accounts(), (db) => {
     let toMan: TOManager;
     let run: AddOn["run"];
     beforeAll(() => void ({ toMan, run } = install(db)));
-    afterAll(() => void deleteDataSourceByName("default"));
+    afterAll(() => void transactional.deleteDataSourceByName("default"));
     beforeEach(db.reset);
     const hasPool = db.kind !== "sqlite";
     const failing = (work: () => Promise<unknown>) => () => work().then(() => Promise.reject(undo));

@@ -1,5 +1,6 @@
 import type { DataSource } from "typeorm";
 import type { MaybeAsync } from "../../support/maybe-async";
+import { getOrCreate } from "../../support/objects";
 import { codeOf, type Link } from "./driver";
 
 /** What a connection itself says of its transaction. TypeORM only counts the ones that it began. */
@@ -90,11 +91,19 @@ const mysql: TransactionState<MysqlConnection> = {
   },
 };
 
-const betterSqlite3: TransactionState<{ readonly inTransaction: boolean; exec(sql: string): unknown }> = {
+interface SqliteDatabase {
+  readonly inTransaction: boolean;
+  prepare(sql: string): { run(): unknown };
+}
+
+/** It takes the lock that BEGIN IMMEDIATE takes, also in a transaction that has begun, and changes no data. */
+const TAKE_WRITE_LOCK = "PRAGMA incremental_vacuum(1)";
+const lockTakers = new WeakMap<SqliteDatabase, { run(): unknown }>();
+
+const betterSqlite3: TransactionState<SqliteDatabase> = {
   endsOnFailure: true,
   isOpen: (database) => database.inTransaction,
-  // It takes the lock that BEGIN IMMEDIATE takes, also in a transaction that has begun, and changes no data.
-  reserve: (database) => void database.exec("PRAGMA incremental_vacuum(1)"),
+  reserve: (database) => void getOrCreate(lockTakers, database, () => database.prepare(TAKE_WRITE_LOCK)).run(),
 };
 
 const STATES: Partial<Record<string, TransactionState>> = {

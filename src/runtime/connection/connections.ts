@@ -45,16 +45,21 @@ export class Connections {
     const runner = this.givenRunner(binding, access);
     const lane = this.transactionOf(binding, runner, access) ?? this.standingLane(binding, runner);
     if (!lane) return this.runPooled(binding, access, work);
-    // Taken now, because the transaction may end while the call waits its turn.
     const guard = runner && this.guardOf(lane);
-    const start = (): MaybeAsync<T> => {
-      if (guard?.isRolledBack && access !== "read") throw lateWrite();
-      if (runner) this.guardOf(lane);
-      const { dataSource, platform } = this;
-      return work(new Session(dataSource, platform.driver, lane.runner, lane.connection, binding.prepared, lane));
-    };
-    const isReady = lane.connection !== undefined && !this.isForeign(lane, runner) && lane.mutex.tryAcquire();
-    return isReady ? lane.mutex.releaseAfter(start) : this.runQueued(lane, runner, start);
+    if (lane.connection === undefined || this.isForeign(lane, runner) || !lane.mutex.tryAcquire()) {
+      return this.runQueued(lane, runner, () => {
+        // Its transaction may have ended, or begun, while the call waited.
+        if (runner) this.guardOf(lane);
+        return work(this.sessionOn(lane, binding, access, guard));
+      });
+    }
+    let result: MaybeAsync<T> | undefined;
+    try {
+      result = work(this.sessionOn(lane, binding, access, guard));
+      return result instanceof Promise ? result.finally(() => lane.mutex.release()) : result;
+    } finally {
+      if (!(result instanceof Promise)) lane.mutex.release();
+    }
   }
 
   runnerOf(binding: Binding): QueryRunner | undefined {
@@ -124,6 +129,11 @@ export class Connections {
   /** Whether the only connection is in a transaction that this call is no part of. */
   private isForeign(lane: Lane, given: QueryRunner | undefined): boolean {
     return lane === this.onlyLane && lane.runner.isTransactionActive && !given;
+  }
+
+  private sessionOn(lane: Lane, { prepared }: Binding, access: Access, guard: Guard | undefined): Session {
+    if (guard?.isRolledBack && access !== "read") throw lateWrite();
+    return new Session(this.dataSource, this.platform.driver, lane.runner, lane.connection, prepared, lane);
   }
 
   private async runQueued<T>(lane: Lane, given: QueryRunner | undefined, start: () => MaybeAsync<T>): Promise<T> {

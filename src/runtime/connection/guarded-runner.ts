@@ -1,4 +1,5 @@
 import type { DataSource, QueryRunner } from "typeorm";
+import type { MaybeAsync } from "../../support/maybe-async";
 import { endedEarlier, lateWrite } from "./failures";
 import { Guard } from "./guard";
 import { Lane } from "./lane";
@@ -94,7 +95,7 @@ export class GuardedRunner {
     });
   }
 
-  private async commit(sql: string, send: () => Promise<unknown>): Promise<unknown> {
+  private commit(sql: string, send: () => Promise<unknown>): MaybeAsync<unknown> {
     const { guard, runner } = this;
     return guard.run(sql, undefined, async () => {
       // This fails where a caught error has left PostgreSQL unable to commit. The commit itself would not say so.

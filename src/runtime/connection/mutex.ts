@@ -25,7 +25,7 @@ export class Mutex {
     return this.tryAcquire() ? this.releaseAfter(work) : this.acquire().then(() => this.releaseAfter(work));
   }
 
-  releaseAfter<T>(work: () => MaybeAsync<T>): MaybeAsync<T> {
+  private releaseAfter<T>(work: () => MaybeAsync<T>): MaybeAsync<T> {
     let result: MaybeAsync<T> | undefined;
     try {
       result = work();
