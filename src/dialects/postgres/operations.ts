@@ -1,7 +1,9 @@
 import type { Driver } from "typeorm";
+import type { CallExpr } from "../../resolve/model/query-tree";
+import { descendantsOf } from "../../resolve/model/tree-search";
 import type { Operations, Render } from "../dialect";
 import { standardOperations } from "../standard";
-import { cast, enumType, TYPES } from "./types";
+import { cast, nullOf, TYPES } from "./types";
 
 /** Integers are widened, because the other databases do not overflow at 32 bits. */
 function widened(render: Render): Render {
@@ -9,11 +11,32 @@ function widened(render: Render): Render {
     render([call.type.kind === "integer" ? cast(first, "bigint") : first, ...rest], call);
 }
 
+const BUILT_IN_COLLATION = /^(C|POSIX|ucs_basic|.*-x-icu|.*\.utf-?8)$/i;
+
+function declaredCollations({ args }: CallExpr): string[] {
+  return descendantsOf(args).flatMap((part) => (part.op === "column" && part.column.collation) || []);
+}
+
+/**
+ * Text cannot be searched under a nondeterministic collation, which a migration may have set unknown to the entity.
+ * The database's default is never one, and keeps an ordinary column's indexes in use.
+ */
+function searchable(sql: string, call: CallExpr): string {
+  const collations = declaredCollations(call);
+  const isSafe = collations.length > 0 && collations.every((name) => BUILT_IN_COLLATION.test(name));
+  return isSafe ? sql : `${sql} COLLATE "default"`;
+}
+
 const operations: Operations = {
   ...standardOperations,
   inList: ([operand, list]) => `(${operand} = ANY(${list}))`,
-  like: ([operand, pattern, escape = "''"]) => `(${cast(operand, "text")} LIKE ${pattern} ESCAPE ${escape})`,
-  search: ([operand, pattern]) => `(${operand} ILIKE ${pattern} ESCAPE '!')`,
+  like: ([operand, pattern, escape = "''"], call) =>
+    `(${searchable(cast(operand, "text"), call)} LIKE ${pattern} ESCAPE ${escape})`,
+  search: ([operand, pattern], call) =>
+    declaredCollations(call).every((name) => BUILT_IN_COLLATION.test(name))
+      ? `(${searchable(operand, call)} ILIKE ${pattern} ESCAPE '!')`
+      : // The column's collation may know letters that the default does not. An empty piece lends it to the pattern.
+        `(${searchable(`LOWER(${operand})`, call)} LIKE LOWER(${pattern} || LEFT(${operand}, 0)) ESCAPE '!')`,
   arithmetic: widened(standardOperations.arithmetic),
   negate: widened(standardOperations.negate),
   abs: widened(standardOperations.abs),
@@ -47,7 +70,7 @@ const operations: Operations = {
   exact: ([operand]) => cast(operand, "text"),
   substring: ([operand, ...positions]) =>
     `SUBSTR(${[operand, ...positions.map((position) => cast(position, "integer"))].join(", ")})`,
-  locate: ([needle, haystack]) => `STRPOS(${haystack}, ${needle})`,
+  locate: ([needle, haystack], call) => `STRPOS(${searchable(haystack!, call)}, ${needle})`,
   round: ([operand, digits], { type }) =>
     cast(
       `ROUND(${cast(operand, "numeric")}, ${cast(digits!, "integer")})`,
@@ -65,7 +88,8 @@ export function operationsFor(driver: Driver): Operations {
         const { op, type } = call.args[i]!;
         const { kind, column } = type;
         if (op !== "parameter" || !column || kind === "integer" || kind === "string") return sql;
-        return cast(sql, kind === "enum" ? enumType(driver, column) : TYPES[kind] && driver.normalizeType(column));
+        if (kind === "enum") return column.isVirtualProperty ? sql : `COALESCE(${sql}, ${nullOf(driver, column)})`;
+        return cast(sql, TYPES[kind] && driver.normalizeType(column));
       });
       const hasColumn = call.args.some(({ op, type }) => op === "column" && type.column === call.type.column);
       return render(hasColumn ? args : (typed as [string, ...string[]]), call);

@@ -1,6 +1,7 @@
 import type { Driver } from "typeorm";
 import type { Column } from "../../resolve/model/entity-model";
 import type { Kind } from "../../resolve/model/value-type";
+import { escapeTable } from "../identifiers";
 
 export const TYPES: Partial<Record<Kind, string>> = {
   integer: "bigint",
@@ -19,8 +20,19 @@ export function cast(sql: string, type: string | undefined): string {
   return type ? `CAST(${sql} AS ${type})` : sql;
 }
 
-export function enumType(driver: Driver, column: Column): string {
-  const { schema, tableName } = column.entityMetadata;
-  const name = driver.escape(column.enumName ?? `${tableName}_${column.databaseName.toLowerCase()}_enum`);
-  return schema ? `${driver.escape(schema)}.${name}` : name;
+/** A null of the column's type. A migration may have given that type any name. */
+export function nullOf(driver: Driver, column: Column): string {
+  const table = escapeTable(driver, column.entityMetadata.tablePath);
+  return `(SELECT ${driver.escape(column.databaseName)} FROM ${table} WHERE FALSE)`;
+}
+
+/** Text as a member of the column's enum. Text that is no member fails, as it would in a cast. */
+export function asEnum(driver: Driver, sql: string, column: Column): string {
+  if (/^(NULL|'[^']*')$/.test(sql)) return sql;
+  const fails = `CAST(CONCAT('invalid input value for enum ', given, member) AS boolean)`;
+  const members = `UNNEST(ENUM_RANGE(${nullOf(driver, column)})) AS members(member)`;
+  return (
+    `(SELECT CASE WHEN member IS NOT NULL OR given IS NULL THEN member WHEN ${fails} THEN member END ` +
+    `FROM (SELECT ${cast(sql, "text")}) AS texts(given) LEFT JOIN ${members} ON CAST(member AS text) = given)`
+  );
 }

@@ -4,7 +4,7 @@ import type { Parameter } from "../../resolve/model/query-tree";
 import { integerRange, typeName } from "../../resolve/model/value-type";
 import type { Dialect } from "../dialect";
 import { escapeTable } from "../identifiers";
-import { cast, enumType, TYPES } from "./types";
+import { asEnum, cast, TYPES } from "./types";
 import { checkedValue, rejects } from "./value-checks";
 
 /** A generic plan cannot hash a list, which matters from about this length. */
@@ -70,7 +70,7 @@ export function valueRules(driver: Driver): Partial<Dialect> {
       if (type.column === column || column.isArray) return sql;
       // Text is not assigned to these without a cast.
       if (column.type === "uuid" || column.type === "json" || column.type === "jsonb") return cast(sql, column.type);
-      return column.enum && typeName(column).endsWith("enum") ? cast(sql, enumType(driver, column)) : sql;
+      return column.enum && typeName(column).endsWith("enum") ? asEnum(driver, sql, column) : sql;
     },
   };
 }
