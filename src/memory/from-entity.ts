@@ -10,6 +10,7 @@ import type { Ref } from "../resolve/classes/refs";
 import { baseEntity, sameColumn, sameTable, type Entity } from "../resolve/model/entity-model";
 import type { Expr, Order } from "../resolve/model/query-tree";
 import { Resolution } from "../resolve/model/resolution";
+import { asProperty } from "../resolve/model/shared-embeddeds";
 import { isNumeric } from "../resolve/model/value-type";
 import { getOrCreate, type Values } from "../support/objects";
 import { withFieldOptions } from "../values/decode";
@@ -141,7 +142,8 @@ function fieldValue(model: ReadModel, field: Exclude<Field, RefField>, entity: o
   return convert ? convert(value) : value;
 }
 
-function valueOf({ main }: ReadModel, expr: Expr, entity: object): unknown {
+function valueOf({ main }: ReadModel, read: Expr, entity: object): unknown {
+  const expr = asProperty(read);
   if (expr.op === "column" && expr.type.column) {
     const holder = entityAt(expr.source, main.source(), entity);
     return holder && columnValue(holder, expr.column);

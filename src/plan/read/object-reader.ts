@@ -1,6 +1,7 @@
 import type { Row } from "../../dialects/drivers/driver";
 import type { ObjectField, ReadModel } from "../../resolve/classes/read-model";
 import { membersOf, type Embedded, type Entity } from "../../resolve/model/entity-model";
+import { columnIn, isShared } from "../../resolve/model/shared-embeddeds";
 import type { Conversion } from "../../values/conversion";
 import { compileDecoder, type Decoder } from "../../values/decode";
 import type { Projection } from "../sql/projection";
@@ -22,7 +23,22 @@ export function compileObjectReader(
   }));
   const presencePosition = presence && projection.exact(presence);
   const typePosition = discriminator && projection.exact(discriminator);
-  const children = new Map(owner.entity.childEntityMetadatas.map((child) => [String(child.discriminatorValue), child]));
+  // An embedded name that children share is filled from the row's own columns, as the row's own class.
+  const columnsOf = (child: Entity): typeof columns =>
+    columns.flatMap((read) => {
+      const within = read.column.embeddedMetadata;
+      const isEmbeddedHere = child.embeddeds.some(
+        ({ propertyName }) => propertyName === within?.parentPropertyNames[0],
+      );
+      const column = isEmbeddedHere && isShared(owner.entity, within) ? columnIn(child, read.column) : read.column;
+      return column ? [{ ...read, column }] : [];
+    });
+  const children = new Map(
+    owner.entity.childEntityMetadatas.map((child) => [
+      String(child.discriminatorValue),
+      { entity: child, columns: columnsOf(child) },
+    ]),
+  );
   const guard = compileGuard(owner.entity, embedded, (name) =>
     source.fail(
       `The getter ${owner.entity.name}.${getter} uses "${name}", which is not loaded for it. Compute the field with @Expr.`,
@@ -34,10 +50,14 @@ export function compileObjectReader(
     const row = value as Row;
     if (presencePosition !== undefined && row[presencePosition] === null) return null;
     const child = typePosition === undefined ? undefined : children.get(String(row[typePosition]));
-    const entity = (child ?? owner.entity).create() as Holder;
-    for (const { column, position, decode } of columns)
+    const entity = (child?.entity ?? owner.entity).create() as Holder;
+    for (const { column, position, decode } of child?.columns ?? columns)
       column.setEntityValue(entity, decode ? decode(row[position]) : row[position]);
-    const holder = (embedded?.parentPropertyNames ?? []).reduce((outer, name) => outer[name] as Holder, entity);
+    const holder = (embedded?.parentPropertyNames ?? []).reduce<Holder | undefined>(
+      (outer, name) => outer?.[name] as Holder | undefined,
+      entity,
+    );
+    if (!holder) return null;
     if (getter === undefined) return holder;
     const lift = guard(holder);
     const result = holder[getter];

@@ -16,6 +16,7 @@ import {
   type Relation,
 } from "../model/entity-model";
 import type { Expr, Source } from "../model/query-tree";
+import { dependsOnType, explainShared } from "../model/shared-embeddeds";
 import { asText, NULL } from "../model/tree-nodes";
 import { describeKind, isTextual, typeOfColumn } from "../model/value-type";
 
@@ -85,6 +86,8 @@ function resolveTarget(resolver: Resolver, root: Source, path: PathNode): Target
     const member = membersOf(source.entity, within).get(step.text);
     const rest = steps.slice(i + 1).map(({ text }) => text);
     if (!member || (member.kind === "column" && rest.length > 0)) break;
+    if ((member.kind !== "embedded" || rest.length === 0) && dependsOnType(source.entity, member))
+      resolver.fail(path, explainShared(source.entity, within ? `${within.propertyPath}.${step.text}` : step.text));
     if (member.kind === "column") return { source, columns: [member.column] };
     if (member.kind === "embedded") {
       within = member.embedded;

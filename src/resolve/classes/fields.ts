@@ -7,6 +7,7 @@ import { findDescriptor } from "../../support/objects";
 import type { EntityPlace, Place } from "../expressions/paths";
 import { Resolver } from "../expressions/resolver";
 import type { Embedded } from "../model/entity-model";
+import { columnsUnder, isShared } from "../model/shared-embeddeds";
 import { columnOf } from "../model/tree-nodes";
 import { containsCall } from "../model/tree-search";
 import { isAggregated } from "../model/uniqueness";
@@ -106,14 +107,14 @@ function objectField(
   embedded: Embedded | undefined,
   getter: string | undefined,
 ): Omit<ObjectField, "name" | "declaration" | "options"> {
-  const columns = (embedded?.columnsFromTree ?? owner.entity.columns)
+  const columns = (embedded ? columnsUnder(owner.entity, embedded) : owner.entity.columns)
     .filter((column) => column.isSelect && !column.isVirtual)
     .map((column) => ({ column, expr: owner.column(column) }));
   const [key] = owner.entity.primaryColumns;
   // Not the foreign key: part of a composite one may be set where there is no row.
   const presence = key && owner.source().optional ? columnOf(owner.source(), key) : undefined;
   const { discriminatorColumn, childEntityMetadatas } = owner.entity;
-  const discriminator =
-    getter && discriminatorColumn && childEntityMetadatas.length > 0 ? owner.column(discriminatorColumn) : undefined;
+  const variesByType = getter ? childEntityMetadatas.length > 0 : isShared(owner.entity, embedded);
+  const discriminator = discriminatorColumn && variesByType ? owner.column(discriminatorColumn) : undefined;
   return { kind: "object", owner, embedded, getter, columns, presence, discriminator };
 }

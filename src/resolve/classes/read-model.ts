@@ -36,7 +36,7 @@ export interface ObjectField extends FieldBase {
   readonly columns: readonly { readonly column: Column; readonly expr: Expr }[];
   /** Null when the owner's row is absent. */
   readonly presence: Expr | undefined;
-  /** Tells which single-table child a row is, since a child may override the getter. */
+  /** Tells which single-table child a row is, since a child may override the getter or embed its own columns. */
   readonly discriminator: Expr | undefined;
 }
 

@@ -14,6 +14,7 @@ import {
   type Relation,
 } from "../model/entity-model";
 import type { Expr, Source } from "../model/query-tree";
+import { columnByType, dependsOnType, explainShared } from "../model/shared-embeddeds";
 import { columnOf } from "../model/tree-nodes";
 
 /** An entity in a query. Its table is joined only once a column is asked for that no foreign key holds. */
@@ -80,6 +81,11 @@ function step(scope: AliasScope, fragment: Fragment, from: Place, name: Name): P
   if (!member) {
     const holder = within ? `${owner.entity.name}.${within.propertyPath}` : owner.entity.name;
     return fail(fragment, name, `${holder} has no property "${name.text}".${suggest(name.text, members.keys())}`);
+  }
+  if (member.kind !== "embedded" && dependsOnType(owner.entity, member)) {
+    const expr = member.kind === "column" && columnByType(owner.entity, member.column, (own) => owner.column(own));
+    if (expr) return { place: "value", expr };
+    return fail(fragment, name, explainShared(owner.entity, `${within!.propertyPath}.${name.text}`));
   }
   if (member.kind === "column") return { place: "value", expr: owner.column(member.column) };
   if (member.kind === "embedded") return { place: "embedded", owner, embedded: member.embedded };

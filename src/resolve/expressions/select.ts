@@ -3,6 +3,7 @@ import type { OrderNode, SelectNode } from "../../language/ast";
 import type { Span } from "../../language/fragment";
 import { addGroupKeys, requireGrouped, requireSortable } from "../model/grouping";
 import type { Expr, Order } from "../model/query-tree";
+import { columnsUnder } from "../model/shared-embeddeds";
 import { call, integer, sortable } from "../model/tree-nodes";
 import { containsCall, isFixed } from "../model/tree-search";
 import { isAggregated } from "../model/uniqueness";
@@ -26,7 +27,8 @@ const ONE_GROUP = call("coalesce", [integer(0), integer(0)], integer(0).type);
 
 /** The values that stand for a place in `distinct`, `group by` and `order by`. */
 export function valuesAt(resolver: Resolver, place: Place, span: Span): Expr[] {
-  if (place.place === "embedded") return place.embedded.columnsFromTree.map((column) => place.owner.column(column));
+  if (place.place === "embedded")
+    return columnsUnder(place.owner.entity, place.embedded).map((column) => place.owner.column(column));
   if (place.place !== "entity") return [resolver.valueAt(place, span)];
   const key = keyOf(place);
   return key.length > 0 ? key : place.entity.columns.map((column) => place.column(column));

@@ -119,7 +119,7 @@ export class AliasScope {
   ): Source {
     const source: Source = {
       entity,
-      alias: this.resolution.alias(alias),
+      alias: this.resolution.alias(alias, entity),
       join,
       optional,
       via,

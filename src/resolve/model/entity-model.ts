@@ -25,8 +25,11 @@ export function membersOf(entity: Entity, within?: Embedded): ReadonlyMap<string
   }
   for (const relation of entity.relations.filter(isHere))
     members.set(relation.propertyName, { kind: "relation", relation });
-  for (const embedded of (within ?? entity).embeddeds)
-    members.set(embedded.propertyName, { kind: "embedded", embedded });
+  // By path, because single-table children may each have an embedded object of one name.
+  for (const embedded of entity.allEmbeddeds) {
+    if (embedded.parentEmbeddedMetadata?.propertyPath === within?.propertyPath)
+      members.set(embedded.propertyName, { kind: "embedded", embedded });
+  }
   membersByOwner.set(within ?? entity, members);
   return members;
 }

@@ -1,6 +1,7 @@
 import type { Entity } from "./entity-model";
 import type { Parameter, ParameterExpr } from "./query-tree";
 import type { Kind } from "./value-type";
+import { namesInVirtualColumns } from "./virtual-columns";
 
 /** The bag of the parameters that a class's own fragments use. */
 export const CLASS_BAG = 0;
@@ -33,10 +34,12 @@ export class Resolution {
   ) {}
 
   /** The wanted alias where every database takes it, so that the SQL reads like the fragment. */
-  alias(wanted: string): string {
+  alias(wanted: string, entity?: Entity): string {
+    const hiding = entity && namesInVirtualColumns(entity);
+    const isTaken = (name: string): boolean => this.aliases.has(name) || !!hiding?.has(name);
     const stem = PLAIN_ALIAS.test(wanted) ? wanted : "t";
     let alias = stem;
-    for (let n = this.aliases.size; this.aliases.has(alias.toLowerCase()); n++) alias = `${stem}_${n}`;
+    for (let n = this.aliases.size; isTaken(alias.toLowerCase()); n++) alias = `${stem}_${n}`;
     this.aliases.add(alias.toLowerCase());
     return alias;
   }
