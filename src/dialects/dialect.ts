@@ -1,11 +1,14 @@
 import type { Column } from "../resolve/model/entity-model";
 import type { CallExpr, Expr, Operation, Parameter, Search } from "../resolve/model/query-tree";
 import type { Kind, ValueType } from "../resolve/model/value-type";
+import type { Feature } from "./features";
 
 /** Writes an operation, given the SQL of its arguments. The result must be safe to embed with no brackets. */
 export type Render = (args: readonly [string, ...string[]], call: CallExpr) => string;
 
 export type Operations = Readonly<Record<Operation, Render>>;
+
+export type Role = "condition" | "value";
 
 export type Lock = "pessimistic_read" | "pessimistic_write";
 
@@ -39,15 +42,25 @@ export interface UpdateParts {
 
 /** All that differs in the SQL and the values of a family of databases. */
 export interface Dialect {
+  /** What a refusal calls the database. */
+  readonly name: string;
+  readonly lacks: readonly Feature[];
   readonly operations: Operations;
   readonly rowTables: RowTables | undefined;
   /** Whether a placeholder may stand several times for one value. */
   readonly reusesPlaceholders: boolean;
+  /** Whether it has `nulls first`. */
   readonly ordersNulls: boolean;
+  /** Whether null is known to sort before every value, where the order does not say. */
+  readonly nullIsSmallest: boolean;
   /** Whether `(a, b) > (x, y)` can use an index. */
   readonly comparesRows: boolean;
-  /** Whether `having` sees only the bare columns that are grouped or selected. */
-  readonly hidesColumnsFromHaving: boolean;
+  /**
+   * What a grouped query may use outside an aggregate. `columns`: the grouped columns, and a grouped expression only
+   * as a whole item. `dependents`: outside `having`, also the columns of a table whose key is grouped.
+   * `expressions`: all of these, anywhere.
+   */
+  readonly seesInGroups: "columns" | "dependents" | "expressions";
   /** Whether `find()` gives bigint and decimal columns as strings. */
   readonly exactNumbersAsText: boolean;
   /** The exceptions to that which the driver's options make. */
@@ -59,6 +72,8 @@ export interface Dialect {
   /** The database's clock, at its full precision. */
   readonly now: string;
 
+  /** Refuses an expression that cannot stand in this role. */
+  checkRole?(expr: Expr, role: Role): void;
   /** A string literal, or undefined where it has to be bound. */
   quote(text: string): string | undefined;
   /** Gives a placeholder the type that the database cannot infer. */
@@ -80,7 +95,8 @@ export interface Dialect {
   output(sql: string, type: ValueType, distinct: boolean): string;
   /** Wraps a value that is assigned to a column. */
   input(sql: string, column: Column, type: ValueType): string;
-  limit(limit: string | undefined, offset: string | undefined): string;
+  /** A limit that is a number, and no placeholder, is a cap that only saves work. It may be left out. */
+  limit(limit: string | undefined, offset: string | undefined, isOrdered?: boolean): string;
   /** `update` is the lock that an update of the row would take. */
   lock(lock: Lock | "update", alias: string): string;
   update(parts: UpdateParts): string;

@@ -6,11 +6,11 @@ import { mysql2 } from "./drivers/mysql2";
 import { pg } from "./drivers/pg";
 import { plain } from "./drivers/plain";
 import { typeCastOf, underTypeCast } from "./drivers/type-cast";
+import { general } from "./general";
 import { mysql } from "./mysql";
 import { postgres } from "./postgres";
 import { sqlite } from "./sqlite";
 import { defineFunctions, type FunctionHost } from "./sqlite/functions";
-import { standard } from "./standard";
 
 export const SQLITE_TYPES = [
   "better-sqlite3",
@@ -49,5 +49,5 @@ export function platformOf(dataSource: DataSource): Platform {
     const dialect = mysql(driver);
     return pooled(typeCastOf(driver) ? underTypeCast(dialect) : dialect, isMysql2 ? mysql2(options) : plain);
   }
-  return pooled(type === "aurora-mysql" ? mysql(driver) : standard, plain);
+  return pooled(type === "aurora-mysql" ? mysql(driver) : general(type), plain);
 }

@@ -3,7 +3,7 @@ import type { ValueType } from "../resolve/model/value-type";
 import type { Dialect, Operations, Render } from "./dialect";
 import { rejects } from "./unstorable";
 
-// Standard SQL. The other dialects state how they differ from it, and unknown databases get it as it is.
+// Standard SQL. The other dialects state how they differ from it.
 
 const FLAT_OPERANDS = 16;
 
@@ -85,17 +85,21 @@ export const standardOperations: Operations = {
   ceiling: named("CEILING"),
   sqrt: named("SQRT"),
   extract: ([operand], { detail }) => `EXTRACT(${detail} FROM ${operand})`,
+  digest: ([operand]) => `SHA2(${operand}, 256)`,
   native: (args, call) => named(call.detail)(args, call),
   sql: (_, { detail }) => detail,
 };
 
 export const standard: Dialect = {
+  name: "this database",
+  lacks: [],
   operations: standardOperations,
   rowTables: undefined,
   reusesPlaceholders: false,
   ordersNulls: false,
+  nullIsSmallest: false,
   comparesRows: false,
-  hidesColumnsFromHaving: false,
+  seesInGroups: "expressions",
   exactNumbersAsText: true,
   parsedKinds: [],
   hasOneIntegerType: false,

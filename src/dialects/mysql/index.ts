@@ -1,6 +1,7 @@
 import type { Driver } from "typeorm";
 import type { Dialect } from "../dialect";
 import { standard } from "../standard";
+import { forOldVersion } from "./old-versions";
 import { operations } from "./operations";
 import { sortKeys } from "./sort-keys";
 import { valueRules } from "./values";
@@ -8,11 +9,15 @@ import { valueRules } from "./values";
 const NO_LIMIT = "18446744073709551615";
 
 export function mysql(driver: Driver): Dialect {
-  return {
+  const { version = "" } = driver;
+  // TypeORM keeps only the number, and lets the type "mysql" connect to MariaDB.
+  const isMariaDb = driver.options.type === "mariadb" || /^1\d\./.test(version);
+  const dialect: Dialect = {
     ...standard,
     ...valueRules(driver),
     operations,
-    hidesColumnsFromHaving: true,
+    nullIsSmallest: true,
+    seesInGroups: isMariaDb ? "columns" : "dependents",
     now: "CURRENT_TIMESTAMP(6)",
     sortKeys,
     limit: (limit, offset) => ` LIMIT ${limit ?? NO_LIMIT}${offset ? ` OFFSET ${offset}` : ""}`,
@@ -21,4 +26,5 @@ export function mysql(driver: Driver): Dialect {
       `UPDATE ${from ? `${from} STRAIGHT_JOIN ` : ""}${table} SET ${set.map(([column, value]) => `${alias}.${column} = ${value}`).join(", ")} WHERE ${where}`,
     delete: (table, alias, where) => `DELETE ${alias} FROM ${table} WHERE ${where}`,
   };
+  return version ? forOldVersion(dialect, version) : dialect;
 }

@@ -12,7 +12,7 @@ function signed(sql: string, expr: Expr | undefined): string {
   return expr?.type.column?.unsigned && expr.type.kind === "integer" ? `CAST(${sql} AS DECIMAL(20, 0))` : sql;
 }
 
-export const operations: Operations = {
+export const operationsWith = (asDouble: (sql: string) => string): Operations => ({
   ...standardOperations,
   like: ([operand, pattern, escape]) => {
     // With no escape character of the caller's, the backslash would be one.
@@ -35,12 +35,12 @@ export const operations: Operations = {
       case "decimal":
         return `CAST(${operand} AS ${decimalType(type, 65, source!.type.scale ?? (from === "integer" ? 0 : 30))})`;
       default:
-        return `CAST(${operand} AS ${type.kind === "float" ? "DOUBLE" : "DATE"})`;
+        return type.kind === "float" ? asDouble(operand) : `CAST(${operand} AS DATE)`;
     }
   },
   exact: ([operand], { args: [source] }) => {
     const { kind } = source!.type;
-    if (kind === "float") return `CAST(${operand} AS DOUBLE)`;
+    if (kind === "float") return asDouble(operand);
     if (kind === "other" && source!.type.column?.type === "bit") return `CAST(${operand} AS UNSIGNED)`;
     return ["timestamp", "date", "time", "decimal", "json"].includes(kind) ? `CONCAT(${operand})` : operand;
   },
@@ -49,6 +49,8 @@ export const operations: Operations = {
   // A float would be rounded half to even.
   round: ([operand, digits], { type }) =>
     type.kind === "float"
-      ? `CAST(ROUND(CAST(${operand} AS DECIMAL(65, 20)), ${digits}) AS DOUBLE)`
+      ? asDouble(`ROUND(CAST(${operand} AS DECIMAL(65, 20)), ${digits})`)
       : `ROUND(${operand}, ${digits})`,
-};
+});
+
+export const operations = operationsWith((sql) => `CAST(${sql} AS DOUBLE)`);

@@ -31,7 +31,5 @@ export function sortKeys(expr: Expr): readonly Expr[] {
   const pieces = Array.from({ length: Math.min(PIECES, Math.ceil(length / PIECE)) }, (_, i) =>
     piece(i, integer(PIECE)),
   );
-  return length <= PIECE * PIECES
-    ? pieces
-    : [...pieces, strict("native", [piece(PIECES), integer(256)], "string", "SHA2")];
+  return length <= PIECE * PIECES ? pieces : [...pieces, strict("digest", [piece(PIECES)], "string")];
 }

@@ -1,3 +1,4 @@
+import { requireFeature } from "../../dialects/features";
 import { TOQueryError } from "../../errors/errors";
 import type { ClassSource } from "../../resolve/classes/class-source";
 import { resolveId } from "../../resolve/classes/id";
@@ -165,7 +166,8 @@ function limitEach(
   link: Expr,
   limit: number,
 ): string {
-  const order = orderTerms(writer, query.orderBy).map(({ sql, direction, nulls }) =>
+  requireFeature(writer.planning.dialect, "windows");
+  const order = orderTerms(writer, query).map(({ sql, direction, nulls }) =>
     [sql, direction, nulls ?? ""].join(" ").trim(),
   );
   // Rows that distinct is about to merge must share a rank.

@@ -9,6 +9,7 @@ import { Resolver } from "../../resolve/expressions/resolver";
 import { resolveOrder } from "../../resolve/expressions/select";
 import type { Expr, Query } from "../../resolve/model/query-tree";
 import { OWN_BAG, Resolution, type ResolveOptions } from "../../resolve/model/resolution";
+import { isFixed } from "../../resolve/model/tree-search";
 import { isAggregated, rowIdentity } from "../../resolve/model/uniqueness";
 import { isComparable } from "../../resolve/model/value-type";
 import { applyFilter, resolveSort } from "../../resolve/requests/filter-and-sort";
@@ -151,7 +152,11 @@ function rowsStatement(
     writer.slot({ kind: "value", read: (args) => (args[OWN_BAG] as Values)[name] });
   const cut =
     limited || offset
-      ? writer.planning.dialect.limit(limited ? bound("limit") : undefined, offset ? bound("offset") : undefined)
+      ? writer.planning.dialect.limit(
+          limited ? bound("limit") : undefined,
+          offset ? bound("offset") : undefined,
+          query.orderBy.some(({ expr }) => !isFixed(expr)),
+        )
       : "";
   return writer.statement(buildSelect(writer, query, projection.selected).getQuery() + cut, projection.columns);
 }

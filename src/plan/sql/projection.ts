@@ -2,6 +2,8 @@ import type { Columns } from "../../dialects/drivers/driver";
 import type { Expr, Query } from "../../resolve/model/query-tree";
 import { exact } from "../../resolve/model/tree-nodes";
 import { isAggregated } from "../../resolve/model/uniqueness";
+import { orderTerms } from "./query-builder";
+import { writeResult } from "./result-values";
 import type { SqlWriter } from "./sql-writer";
 
 const PLAIN_LABEL = /^[A-Za-z][A-Za-z0-9_]{0,29}$/;
@@ -25,16 +27,15 @@ export class Projection {
 
   /** A value for a decoder. */
   value(expr: Expr, label?: string): number {
-    return this.add(
-      this.writer.planning.dialect.output(this.writer.write(expr), expr.type, this.query.distinct),
-      expr,
-      label,
-    );
+    const { writer, query } = this;
+    const output = (sql: string): string => writer.planning.dialect.output(sql, expr.type, query.distinct);
+    const whole = writeResult(writer, query, expr, "whole");
+    return this.add(output(whole) === whole ? whole : output(writeResult(writer, query, expr, "part")), expr, label);
   }
 
   /** A value that will be bound again, or told apart from others. */
   exact(expr: Expr): number {
-    const position = this.add(this.writer.write(exact(expr)), expr);
+    const position = this.add(writeResult(this.writer, this.query, exact(expr), "whole"), expr);
     this.exactLabels.add(this.selected[position]!.label);
     return position;
   }
@@ -44,7 +45,7 @@ export class Projection {
     const { query, writer } = this;
     if (query.distinct || (isAggregated(query) && query.groupBy.length === 0))
       for (const expr of query.select) this.value(expr);
-    if (query.distinct) for (const { expr } of query.orderBy) this.add(writer.write(expr), expr);
+    if (query.distinct) for (const { sql } of orderTerms(writer, query)) this.add(sql);
   }
 
   add(sql: string, expr?: Expr, wanted = ""): number {

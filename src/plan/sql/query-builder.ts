@@ -1,8 +1,10 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
+import { requireFeature } from "../../dialects/features";
 import { baseEntity } from "../../resolve/model/entity-model";
-import type { Expr, Order, Query } from "../../resolve/model/query-tree";
+import type { Expr, Query } from "../../resolve/model/query-tree";
 import { and } from "../../resolve/model/tree-nodes";
-import { descendantsOf, isFixed } from "../../resolve/model/tree-search";
+import { isFixed } from "../../resolve/model/tree-search";
+import { writeResult } from "./result-values";
 import type { SqlWriter } from "./sql-writer";
 
 const MOST_FLAT_CONDITIONS = 100;
@@ -29,6 +31,11 @@ export function buildSelect(
   rows?: JoinedRows,
 ): SelectQueryBuilder<ObjectLiteral> {
   const [root, ...joins] = query.sources;
+  const { dialect } = writer.planning;
+  const condition = (expr: Expr): string => {
+    dialect.checkRole?.(expr, "condition");
+    return writer.write(expr);
+  };
   const builder = writer.planning.dataSource
     .createQueryBuilder()
     .withDeleted()
@@ -41,20 +48,22 @@ export function buildSelect(
     builder[join === "left" ? "leftJoin" : "innerJoin"](
       baseEntity(entity).target,
       alias,
-      on.length > 0 ? writer.write(and(on)) : "1 = 1",
+      on.length > 0 ? condition(and(on)) : "1 = 1",
     );
   }
-  for (const condition of shallow([...root!.on, ...query.where])) builder.andWhere(writer.write(condition));
-  for (const key of query.groupBy) {
-    const sql = writer.write(key);
-    const position = isCostly(key) ? selected.findIndex((item) => item.sql === sql) : -1;
-    builder.addGroupBy(position < 0 ? sql : String(position + 1));
-  }
-  for (const condition of shallow(query.having))
-    builder.andHaving(writer.write(condition, havingOverride(writer, query)));
+  for (const expr of shallow([...root!.on, ...query.where])) builder.andWhere(condition(expr));
+  for (const expr of shallow(query.having)) builder.andHaving(writeResult(writer, query, expr, "having"));
   // QueryBuilder keeps one direction for each expression, and the last would win.
-  for (const { sql, direction, nulls } of orderTerms(writer, query.orderBy, selected)) {
+  for (const { sql, direction, nulls } of orderTerms(writer, query, selected)) {
     if (!Object.hasOwn(builder.expressionMap.orderBys, sql)) builder.addOrderBy(sql, direction, nulls);
+  }
+  // Last, because writing the other clauses may add keys.
+  for (const key of query.groupBy) {
+    const sql = writeResult(writer, query, key, "whole");
+    const isCostly = writer.isCostly(key);
+    if (isCostly) requireFeature(dialect, "groupByPosition");
+    const position = isCostly ? selected.findIndex((item) => item.sql === sql) : -1;
+    builder.addGroupBy(position < 0 ? sql : String(position + 1));
   }
   return builder;
 }
@@ -64,44 +73,29 @@ function shallow(conditions: readonly Expr[]): readonly Expr[] {
   return conditions.length > MOST_FLAT_CONDITIONS ? [and(conditions)] : conditions;
 }
 
-/** Written twice, a subquery would run twice, and two `?` placeholders would not count as one expression. */
-function isCostly(expr: Expr): boolean {
-  return descendantsOf([expr]).some(({ op }) => op === "parameter" || op === "subquery");
-}
-
 export interface OrderTerm {
   readonly sql: string;
   readonly direction: "ASC" | "DESC";
   readonly nulls?: "NULLS FIRST" | "NULLS LAST";
 }
 
-export function orderTerms(
-  writer: SqlWriter,
-  orders: readonly Order[],
-  selected: readonly Selected[] = [],
-): OrderTerm[] {
-  return orders.flatMap(({ expr, descending, nullsFirst }): OrderTerm[] => {
+/** A term that cannot be written twice is named by its label in `selected`. */
+export function orderTerms(writer: SqlWriter, query: Query, selected: readonly Selected[] = []): OrderTerm[] {
+  const { ordersNulls, nullIsSmallest } = writer.planning.dialect;
+  return query.orderBy.flatMap(({ expr, descending, nullsFirst }): OrderTerm[] => {
     // A constant orders nothing, and a database may read it as a position.
     if (isFixed(expr)) return [];
-    const written = writer.write(expr);
-    const label = isCostly(expr) ? selected.find((item) => item.sql === written)?.label : undefined;
-    const term: OrderTerm = { sql: label ?? written, direction: descending ? "DESC" : "ASC" };
+    const isCostly = writer.isCostly(expr);
+    const labelOf = (sql: string): string | undefined =>
+      isCostly ? selected.find((item) => item.sql === sql)?.label : undefined;
+    const part = (): string => writeResult(writer, query, expr, "part");
+    const whole = writeResult(writer, query, expr, "whole");
+    const sql = isCostly ? (labelOf(whole) ?? labelOf(part()) ?? part()) : whole;
+    const term: OrderTerm = { sql, direction: descending ? "DESC" : "ASC" };
     if (!expr.type.nullable) return [term];
-    if (writer.planning.dialect.ordersNulls) return [{ ...term, nulls: nullsFirst ? "NULLS FIRST" : "NULLS LAST" }];
-    // Left to itself such a database takes null for the smallest value.
-    if (nullsFirst !== descending) return [term];
-    return [{ sql: `(CASE WHEN ${written} IS NULL THEN 1 ELSE 0 END)`, direction: term.direction }, term];
+    if (ordersNulls) return [{ ...term, nulls: nullsFirst ? "NULLS FIRST" : "NULLS LAST" }];
+    if (nullIsSmallest && nullsFirst !== descending) return [term];
+    const isNull = `(CASE WHEN ${part()} IS NULL THEN 1 ELSE 0 END)`;
+    return [{ sql: labelOf(isNull) ?? isNull, direction: nullsFirst ? "DESC" : "ASC" }, term];
   });
-}
-
-/** Inside an aggregate every column is in sight, and a value that is the same in its whole group is its own minimum. */
-function havingOverride(writer: SqlWriter, query: Query): ((expr: Expr) => string | undefined) | undefined {
-  if (!writer.planning.dialect.hidesColumnsFromHaving) return undefined;
-  return (expr) => {
-    if (expr.op === "call" && expr.name === "aggregate") return writer.write(expr);
-    const isGrouped = query.groupBy.some(({ key }) => key === expr.key);
-    const isHidden = expr.op === "column" ? !isGrouped && query.sources.includes(expr.source) : isGrouped;
-    if (isHidden) return `MIN(${writer.write(expr)})`;
-    return expr.op === "call" && expr.name === "native" ? writer.write(expr) : undefined;
-  };
 }

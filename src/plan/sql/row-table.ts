@@ -1,4 +1,4 @@
-import { TOQueryError } from "../../errors/errors";
+import { requireFeature } from "../../dialects/features";
 import type { Parameter } from "../../resolve/model/query-tree";
 import { OWN_BAG } from "../../resolve/model/resolution";
 import type { Values } from "../../support/objects";
@@ -21,11 +21,9 @@ export function replaceByRowTable(
   parameters: readonly Parameter[],
   alias: string,
 ): JoinedRows & { readonly ordinal: string } {
-  const { rowTables } = writer.planning.dialect;
-  if (!rowTables)
-    throw new TOQueryError(
-      `On ${writer.planning.driver.options.type}, refs and findTOs need a key that is one integer.`,
-    );
+  const { dialect } = writer.planning;
+  requireFeature(dialect, "rowTables");
+  const rowTables = dialect.rowTables!;
   const column = (name: string): string => `${writer.escape(alias)}.${name}`;
   parameters.forEach((parameter, i) => writer.cells.set(parameter, rowTables.cell(column(`c${i}`), parameter)));
   const select = writer.slot({

@@ -5,11 +5,13 @@ import { TOQueryError } from "../../errors/errors";
 import { nearest } from "../../errors/suggest";
 import type { ColumnExpr, Expr, LiteralExpr, Parameter, Query, Source } from "../../resolve/model/query-tree";
 import { emptyQuery } from "../../resolve/model/tree-nodes";
+import { descendantsOf } from "../../resolve/model/tree-search";
 import { LIMITS } from "../../support/limits";
 import { getOrCreate, type Values } from "../../support/objects";
 import type { Conversion } from "../../values/conversion";
 import { compileEncoder, encodeList } from "../../values/encode";
 import { buildSelect } from "./query-builder";
+import { writeResult } from "./result-values";
 import { slotMark, Statement, type Args, type Slot } from "./statement";
 
 /** What planning needs of a DataSource. */
@@ -60,7 +62,7 @@ export class SqlWriter {
       case "subquery":
         return this.subquery(
           expr.query,
-          expr.query.select.map((item) => this.write(item)),
+          expr.query.select.map((item) => writeResult(this, expr.query, item, "whole")),
         );
       case "call": {
         const args = expr.args.map((arg) => this.write(arg, override)) as [string, ...string[]];
@@ -70,6 +72,15 @@ export class SqlWriter {
         return sql;
       }
     }
+  }
+
+  /** Written twice, a subquery would run twice, and two `?` placeholders would not count as one expression. */
+  isCostly(expr: Expr): boolean {
+    return descendantsOf([expr]).some((part) => {
+      if (part.op === "column") return part.column.isVirtualProperty;
+      if (part.op === "literal") return part.quoted && UNSAFE_IN_LITERAL.test(part.text);
+      return part.op !== "call";
+    });
   }
 
   private subquery(query: Query, selected: readonly string[]): string {
@@ -84,7 +95,7 @@ export class SqlWriter {
     const alias = this.escape(source.alias);
     const sql =
       column.isVirtualProperty && column.query
-        ? this.unlessAbsent(source, `(${column.query(alias)})`)
+        ? this.unlessAbsent(source, `(${hiddenFromRewriting(column.query(alias))})`)
         : `${alias}.${this.escape(column.databaseName)}`;
     if (source.join !== "lookup" || this.looking.has(source)) return sql;
     this.looking.add(source);
@@ -113,6 +124,14 @@ export class SqlWriter {
     const mark = getOrCreate(this.marks, parameter, () => this.slot(slotFor(parameter, this.planning)));
     return parameter.use === "list" ? mark : dialect.parameter(mark, parameter);
   }
+}
+
+/** A qualifier such as `t.`, or else quoted text or a comment, in which none counts. */
+const QUALIFIER = /'[^']*'|"[^"]*"|`[^`]*`|\/\*[^]*?\*\/|--.*|(?<=^|[\s=(])([A-Za-z]\w*\.)/g;
+
+/** QueryBuilder takes `t.name` for a property of its own alias `t`, but not straight after a comment. */
+function hiddenFromRewriting(sql: string): string {
+  return sql.replace(QUALIFIER, (text, qualifier) => (qualifier ? `/**/${text}` : text));
 }
 
 export function readParameter(parameter: Parameter, bag: Args[number]): unknown {

@@ -96,6 +96,7 @@ export type Operation =
   | "ceiling"
   | "sqrt"
   | "extract"
+  | "digest"
   | "native"
   | "sql";
 

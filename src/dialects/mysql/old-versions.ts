@@ -1,0 +1,27 @@
+import type { Dialect } from "../dialect";
+import { operationsWith } from "./operations";
+
+function asDouble(sql: string): string {
+  return `(${sql} + 0E0)`;
+}
+
+/** MySQL before 8.0.17 has no cast to a float. Before 8 it has no JSON_TABLE and no window functions either. */
+export function forOldVersion(dialect: Dialect, version: string): Dialect {
+  const [major = NaN, minor, patch = 0] = version.split(".").map(Number);
+  if (!(major < 8 || (major === 8 && minor === 0 && patch < 17))) return dialect;
+  return {
+    ...dialect,
+    name: `MySQL ${version}`,
+    ...(major < 8 && { lacks: ["windows", "rowTables"], rowTables: undefined }),
+    operations: operationsWith(asDouble),
+    parameter: (placeholder, parameter) =>
+      parameter.type.kind === "float" && parameter.use !== "assigned"
+        ? asDouble(placeholder)
+        : dialect.parameter(placeholder, parameter),
+    // An assigned value has no cast.
+    list: (values, parameter, binder) =>
+      dialect.list(values, parameter.type.kind === "float" ? { ...parameter, use: "assigned" } : parameter, binder),
+    bindValue: (value, type) =>
+      dialect.bindValue(typeof value === "number" && type.column?.type === "float" ? Math.fround(value) : value, type),
+  };
+}
