@@ -1,4 +1,4 @@
 import { defineConfig } from "vitest/config";
-import base from "../../vitest.config.mts";
+import base from "../../vitest.config.mjs";
 
 export default defineConfig({ ...base, test: { ...base.test, include: ["test/add-ons/*.test.ts"], exclude: [] } });
