@@ -4,7 +4,7 @@ import { Variants, type Planned } from "./sql/plans-by-value-kind";
 import { Statement } from "./sql/statement";
 
 const PLACES = 2_000;
-/** A plan holds its resolved tree, so its memory goes with its text: a place stands for about 25 kB. */
+/** A plan holds its resolved tree, so its memory goes with its text: a place stands for about 20 kB. */
 const TEXT_IN_PLACE = 400;
 
 export type Compile<P> = (kindOf: ResolveOptions["kindOf"]) => P;

@@ -53,7 +53,7 @@ function isArrayText(text: string, type: ValueType): boolean {
 export function readsExact(value: unknown, type: ValueType): boolean {
   const { kind, column } = type;
   if (typeof value === "object") return kind === "binary" && Buffer.isBuffer(value);
-  const text = String(value as string | number | boolean);
+  const text = String(value);
   if (rejects(text)) return false;
   switch (kind) {
     case "float":

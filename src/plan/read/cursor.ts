@@ -148,11 +148,12 @@ function formOf(value: unknown, type: ValueType, dialect: Dialect): KeyForm | un
   if (value === null) return "null";
   if (isPlainObject(value) && "text" in value) return dialect.bytesOfText && "textBytes";
   if (!(dialect.readsExact?.(fromJson(value), type) ?? suits(value, type))) return undefined;
-  return type.kind === "integer" && !surelyFits(String(value as number | string), type) ? "wideNumber" : "exact";
+  return type.kind === "integer" && !surelyFits(value, type) ? "wideNumber" : "exact";
 }
 
 /** A value past this range may still be right: a view or a sum can be wider than the type that it is known by. */
-function surelyFits(text: string, { column }: ValueType): boolean {
+function surelyFits(value: unknown, { column }: ValueType): boolean {
+  const text = String(value);
   const [least, most] = column ? integerRange(column) : [-32_768n, 32_767n];
   // Where `unsigned` means nothing, the column has the signed range.
   return /^-?\d+$/.test(text) && BigInt(text) >= least && BigInt(text) <= (least === 0n ? most / 2n : most);
