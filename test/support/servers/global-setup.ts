@@ -5,7 +5,7 @@ import type { Server } from "./server";
 
 declare module "vitest" {
   interface ProvidedContext {
-    serverUrls: { postgres: string; mysql: string | undefined };
+    serverUrls: { postgres?: string; mysql: string | undefined };
   }
 }
 
