@@ -10,6 +10,9 @@ export type Operations = Readonly<Record<Operation, Render>>;
 
 export type Role = "condition" | "value";
 
+/** What a value is bound for. */
+export type Purpose = Pick<Parameter, "use" | "instant">;
+
 export type Lock = "pessimistic_read" | "pessimistic_write";
 
 /** Collects the values of a statement whose text depends on them. */
@@ -83,7 +86,13 @@ export interface Dialect {
   /** What to order a cut list by, so that the order agrees with `<` and `=` on the same keys. */
   sortKeys(expr: Expr): readonly Expr[];
   /** The last step of a value on its way to the driver. It may refuse a value that the type cannot hold. */
-  bindValue(value: unknown, type: ValueType): unknown;
+  bindValue(value: unknown, type: ValueType, purpose?: Purpose): unknown;
+  /** Whether a column can be read as this value although its kind has no such value, as with a zero date. */
+  isSpecialValue(value: unknown, type: ValueType): boolean;
+  /** Decodes what `output` selected, where TypeORM's own hydration would not give what is stored. */
+  reader(type: ValueType): ((raw: unknown) => unknown) | undefined;
+  /** Whether several stored values read as one, so that the `readsAs` operation is more than `=`. */
+  losesInReading(type: ValueType): boolean;
   /** Why the database cannot take a value, if so. */
   rejects(value: unknown): string | undefined;
   /** Whether a cursor's value is in the type's exact form. For a database that fails a statement over any other. */

@@ -1,6 +1,7 @@
 import type { Search } from "../resolve/model/query-tree";
 import type { ValueType } from "../resolve/model/value-type";
 import type { Dialect, Operations, Render } from "./dialect";
+import { enumReader, enumSortKeys } from "./enums";
 import { rejects } from "./unstorable";
 
 // Standard SQL. The other dialects state how they differ from it.
@@ -70,6 +71,8 @@ export const standardOperations: Operations = {
     return `CAST(${operand} AS ${names[type.kind] ?? type.kind.toUpperCase()})`;
   },
   exact: ([operand]) => operand,
+  asRead: ([operand]) => operand,
+  readsAs: ([stored, value]) => `(${stored} = ${value})`,
   coalesce: named("COALESCE"),
   nullif: named("NULLIF"),
   concat: (args) => chain("||", args),
@@ -109,8 +112,11 @@ export const standard: Dialect = {
   parameter: (placeholder) => placeholder,
   list: (values, _, binder) =>
     values.length > 0 ? values.map((value) => binder.add(value)).join(", ") : "SELECT NULL WHERE 1 = 0",
-  sortKeys: (expr) => [expr],
+  sortKeys: enumSortKeys,
   bindValue: (value) => value,
+  isSpecialValue: () => false,
+  reader: enumReader,
+  losesInReading: () => false,
   rejects,
   searchPattern: likePattern,
   output: (sql) => sql,

@@ -153,6 +153,12 @@ function valueOf({ main }: ReadModel, read: Expr, entity: object): unknown {
   return constant;
 }
 
+/** An enum is sorted as its text, or as the number in that text. */
+function enumUnder(expr: Expr): Expr | undefined {
+  if (expr.type.kind === "enum") return expr;
+  return expr.op === "call" && expr.name === "cast" ? enumUnder(expr.args[0]!) : undefined;
+}
+
 /** Compares stored values, as a database does. Text goes by code unit, whatever the column's collation. */
 function compareBy(
   orders: readonly Order[],
@@ -161,17 +167,16 @@ function compareBy(
   b: object,
 ): number {
   for (const { expr: sorted, descending, nullsFirst } of orders) {
-    const expr =
-      sorted.op === "call" && sorted.name === "cast" && sorted.args[0]!.type.kind === "enum" ? sorted.args[0]! : sorted;
+    const expr = enumUnder(sorted) ?? sorted;
     const chain = new TransformerChain(transformersOf(expr.type.column), expr.type, false);
     const [x, y] = [a, b].map((entity) => {
       const stored = chain.to(read(expr, entity));
       return stored === null || stored === undefined
         ? null
-        : expr !== sorted
-          ? String(stored)
-          : isNumeric(expr.type.kind)
-            ? Number(stored)
+        : isNumeric(sorted.type.kind)
+          ? Number(stored)
+          : expr !== sorted
+            ? String(stored)
             : stored;
     }) as [number | null, number | null];
     if (x === null || y === null) {

@@ -26,19 +26,38 @@ export function parseTimestamp(text: string): Date | undefined {
   return Number.isNaN(date.getTime()) ? undefined : date;
 }
 
-/** `YYYY-MM-DD HH:MM:SS.mmm` on a clock that is `offsetMinutes` ahead of UTC. */
-export function wallClock(date: Date, offsetMinutes: number): string {
-  return new Date(date.getTime() + offsetMinutes * 60_000).toISOString().slice(0, -1).replace("T", " ");
-}
+// A wall time is what a clock shows, as the milliseconds of the instant at which a clock in UTC shows the same.
 
-export function localWallClock(date: Date): string {
+const DAY = 86_400_000;
+
+export function localWallTime(date: Date): number {
+  const year = date.getFullYear();
+  if (year > 1972) return date.getTime() - date.getTimezoneOffset() * 60_000;
   // Field by field, because old zones have offsets with seconds, which getTimezoneOffset drops.
   const shifted = new Date(0);
-  shifted.setUTCFullYear(date.getFullYear(), date.getMonth(), date.getDate());
-  shifted.setUTCHours(date.getHours(), date.getMinutes(), date.getSeconds(), date.getMilliseconds());
-  return wallClock(shifted, 0);
+  shifted.setUTCFullYear(year, date.getMonth(), date.getDate());
+  return shifted.setUTCHours(date.getHours(), date.getMinutes(), date.getSeconds(), date.getMilliseconds());
+}
+
+/** The clocks skip an hour in spring. A time in that hour is read as `date`, if `date` is in the next one. */
+export function skippedWallTime(date: Date): number {
+  const usual = localWallTime(date);
+  const dayBefore = date.getTime() - DAY;
+  const unmoved = localWallTime(new Date(dayBefore)) + DAY;
+  return unmoved < usual && new Date(wallText(unmoved).replace(" ", "T")).getTime() === date.getTime()
+    ? unmoved
+    : usual;
+}
+
+/** `YYYY-MM-DD HH:MM:SS.mmm` */
+export function wallText(wallTime: number): string {
+  return new Date(wallTime).toISOString().slice(0, -1).replace("T", " ");
 }
 
 export function localDate(date: Date): string {
-  return localWallClock(date).slice(0, 10);
+  return wallText(localWallTime(date)).slice(0, -13);
+}
+
+export function utcDate(date: Date): string {
+  return wallText(date.getTime()).slice(0, -13);
 }

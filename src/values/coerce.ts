@@ -1,3 +1,4 @@
+import type { Dialect } from "../dialects/dialect";
 import { describeValue } from "../errors/describe";
 import { mismatch, Mismatch } from "../errors/mismatch";
 import { elementKind, type ValueType } from "../resolve/model/value-type";
@@ -77,6 +78,12 @@ function toArray(value: unknown, type: ValueType): unknown[] {
     // The elements are stored with commas between them.
     return !column.isArray && String(member).includes(",") ? mismatch("an element with no comma", item) : member;
   });
+}
+
+/** As `coerce`, but lets through what only this database can hold, so that whatever was read can go back. */
+export function coerceFor(dialect: Dialect, value: unknown, type: ValueType): unknown {
+  if (dialect.isSpecialValue(value, type)) return value;
+  return coerce(value, type);
 }
 
 /** `value` is neither null nor undefined. */

@@ -17,7 +17,7 @@ function compose(first: Decoder, second: Decoder): Decoder {
   return first && second ? (raw) => second(first(raw)) : (first ?? second);
 }
 
-/** Only SQLite gives text, and its text is UTC. */
+/** Text with no zone is taken for UTC. */
 function decodeTimestamp(raw: unknown): unknown {
   return typeof raw === "string" ? new Date(`${raw.replace(" ", "T")}Z`) : raw;
 }
@@ -25,13 +25,15 @@ function decodeTimestamp(raw: unknown): unknown {
 /** Makes the function that turns what the driver gives for an expression into what `find()` would give. */
 export function compileDecoder(expr: Expr, conversion: Conversion): Decoder {
   const { kind, column } = expr.type;
+  const own = conversion.dialect.reader(expr.type);
   if (!column)
-    return { integer: decodeInteger, float: decodeFloat, boolean: decodeBoolean, timestamp: decodeTimestamp }[
-      kind as string
-    ];
+    return (
+      own ??
+      { integer: decodeInteger, float: decodeFloat, boolean: decodeBoolean, timestamp: decodeTimestamp }[kind as string]
+    );
   const isBare = expr.op === "column";
   return compose(
-    compose(isBare ? undefined : toColumnShape(kind, column, conversion), hydrator(kind, column, conversion)),
+    compose(isBare ? undefined : toColumnShape(kind, column, conversion), own ?? hydrator(kind, column, conversion)),
     untransformer(column, isBare),
   );
 }

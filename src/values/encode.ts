@@ -1,11 +1,14 @@
+import type { Driver } from "typeorm";
+import { checkJoinable } from "../dialects/enums";
 import { messageOf } from "../errors/describe";
 import { mismatch, Mismatch } from "../errors/mismatch";
+import type { Column } from "../resolve/model/entity-model";
 import type { Parameter } from "../resolve/model/query-tree";
-import type { Kind } from "../resolve/model/value-type";
+import { elementKind, type Kind } from "../resolve/model/value-type";
 import { LIMITS } from "../support/limits";
 import { isArray, isDate } from "../support/objects";
 import { localDate } from "../support/temporal";
-import { coerce, isNumberText } from "./coerce";
+import { coerceFor, isNumberText } from "./coerce";
 import { withoutTransformer, type Conversion } from "./conversion";
 import { geometryText } from "./geometry";
 import { intervalText, isInterval } from "./interval";
@@ -29,12 +32,14 @@ export function compileEncoder(parameter: Parameter, conversion: Conversion): En
     try {
       let stored = toStored(value);
       if (stored === null) return null;
-      if (column) stored = driver.preparePersistentValue(geometryText(stored, column), column);
+      if (column) stored = persistentValue(stored, column, driver);
       else if (type.kind === "date" && isDate(stored)) stored = localDate(stored);
       const problem =
         Number.isNaN(stored) && use !== "assigned" ? "expected a number, but got NaN" : dialect.rejects(stored);
       if (problem) throw new Mismatch(problem);
-      return search ? dialect.searchPattern(searchText(stored as string), search) : dialect.bindValue(stored, type);
+      return search
+        ? dialect.searchPattern(searchText(stored as string), search)
+        : dialect.bindValue(stored, type, parameter);
     } catch (error) {
       throw parameter.error(messageOf(error));
     }
@@ -44,6 +49,15 @@ export function compileEncoder(parameter: Parameter, conversion: Conversion): En
   if (type.kind === "integer") return (value) => (Number.isSafeInteger(value) ? value : encode(value));
   if (type.kind !== "string") return encode;
   return (value) => (value === null || (typeof value === "string" && !dialect.rejects(value)) ? value : encode(value));
+}
+
+function persistentValue(value: unknown, column: Column, driver: Driver): unknown {
+  // TypeORM would print an array of JSON values as one.
+  if (column.isArray && elementKind(column) === "json" && column.type !== "simple-json" && isArray(value))
+    return value.map((item) => (item === null ? null : JSON.stringify(item)));
+  const stored: unknown = driver.preparePersistentValue(geometryText(value, column), column);
+  if (column.isArray && column.enum && typeof stored === "string") checkJoinable(value as unknown[], column);
+  return stored;
 }
 
 /** The steps up to the value that `find()` would give if the column had no transformer. */
@@ -60,7 +74,7 @@ export function compileToStored(parameter: Parameter, { dialect }: Conversion): 
       throw new Mismatch(given === undefined ? "it is undefined" : "its transformer gave undefined");
     if (rounding && (typeof value === "number" || isNumberText(value)) && !Number.isInteger(Number(value)))
       value = Math[rounding](Number(value));
-    return coerce(isInterval(type) ? intervalText(value) : value, type);
+    return coerceFor(dialect, isInterval(type) ? intervalText(value) : value, type);
   };
 }
 

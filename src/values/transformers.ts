@@ -1,10 +1,15 @@
+import { inspect } from "node:util";
 import type { FieldTransformer } from "../declaration/types";
-import { messageOf } from "../errors/describe";
+import { describeValue, messageOf } from "../errors/describe";
 import { mismatch, Mismatch } from "../errors/mismatch";
 import type { Column } from "../resolve/model/entity-model";
 import { isBigint, type Kind, type ValueType } from "../resolve/model/value-type";
 import { isDate } from "../support/objects";
 import { toBoolean, toFloat, toTimestamp, WHOLE_NUMBER } from "./coerce";
+import { sameValue, storedForms } from "./stored-forms";
+
+const MISPRINT = /\[object Object\]|^undefined$/;
+const WHOLE = { depth: null, maxArrayLength: null, maxStringLength: null };
 
 /** A column's transformers, from the entity's side to the database's. */
 export function transformersOf(column: Column | undefined): FieldTransformer[] {
@@ -26,10 +31,23 @@ export class TransformerChain {
   }
 
   to(value: unknown): unknown {
+    if (this.transformers.length === 0) return value;
+    let stored: unknown;
     try {
-      return this.transformers.reduce((outer, transformer) => transformer.to(outer), value);
+      stored = this.transformers.reduce((outer, transformer) => transformer.to(outer), value);
     } catch (error) {
       throw new Mismatch(`its transformer refused it (${messageOf(error)})`, { cause: error });
+    }
+    if (typeof stored === "string" && typeof value === "object") refuseMisprint(stored, value);
+    const forms = storedForms(stored, this.type);
+    return forms ? (forms.candidates.find((form) => this.readsAs(form, value)) ?? forms.otherwise) : stored;
+  }
+
+  private readsAs(stored: unknown, value: unknown): boolean {
+    try {
+      return sameValue(this.from(stored), value);
+    } catch {
+      return false;
     }
   }
 
@@ -68,6 +86,15 @@ export class TransformerChain {
       return undefined;
     }
   }
+}
+
+/** JSON takes a value object's class from it, and the transformer then prints what is left. */
+function refuseMisprint(stored: string, value: unknown): void {
+  const misprint = MISPRINT.exec(stored)?.[0];
+  if (misprint && !inspect(value, WHOLE).includes(misprint))
+    throw new Mismatch(
+      `its transformer gave ${describeValue(stored)}. Pass the object that it reads, or give that object's class a toJSON() that returns the stored form`,
+    );
 }
 
 function storedSample({ kind, column }: ValueType, exactNumbersAsText: boolean): unknown {

@@ -1,6 +1,7 @@
 import type { Expr } from "../../resolve/model/query-tree";
 import type { Operations } from "../dialect";
 import { booleanAsText, decimalType, named, standardOperations } from "../standard";
+import { asReadOperations } from "./as-read";
 
 /** Compares by character, whatever the column's collation. */
 function exactly(sql: string): string {
@@ -14,6 +15,7 @@ function signed(sql: string, expr: Expr | undefined): string {
 
 export const operationsWith = (asDouble: (sql: string) => string): Operations => ({
   ...standardOperations,
+  ...asReadOperations,
   like: ([operand, pattern, escape]) => {
     // With no escape character of the caller's, the backslash would be one.
     const test = escape ? `LIKE ${pattern} ESCAPE ${escape}` : `LIKE REPLACE(${pattern}, '!', '!!') ESCAPE '!'`;

@@ -3,6 +3,7 @@ import type { Expr } from "../../resolve/model/query-tree";
 import { integer, strict } from "../../resolve/model/tree-nodes";
 import { descendantsOf } from "../../resolve/model/tree-search";
 import { typeName } from "../../resolve/model/value-type";
+import { enumSortKeys } from "../enums";
 
 // Under a limit the server sorts text by its first 256 characters (max_sort_length), yet compares all of it.
 // A page would then skip rows. So long text is sorted piece by piece, and a hash keeps the remainders apart.
@@ -19,7 +20,7 @@ function lengthOf(column: Column): number {
 }
 
 export function sortKeys(expr: Expr): readonly Expr[] {
-  if (expr.type.kind !== "string") return [expr];
+  if (expr.type.kind !== "string") return enumSortKeys(expr);
   const length = descendantsOf([expr]).reduce(
     (most, part) =>
       part.op === "column" && part.type.kind === "string" ? Math.max(most, lengthOf(part.column)) : most,

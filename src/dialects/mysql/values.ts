@@ -3,9 +3,11 @@ import type { Column } from "../../resolve/model/entity-model";
 import type { Parameter } from "../../resolve/model/query-tree";
 import { isBigint, type Kind, type ValueType } from "../../resolve/model/value-type";
 import { isDate } from "../../support/objects";
-import { localWallClock, wallClock } from "../../support/temporal";
 import type { Dialect } from "../dialect";
+import { enumReader } from "../enums";
 import { survivesJson, toJsonCell } from "../json-rows";
+import { losesInReading, parseJson } from "./as-read";
+import { storedTextFor, Timestamps, type TimeOptions } from "./timestamps";
 
 /** Lists up to this length are padded to a power of two, so that a few prepared statements serve them all. */
 const LONG_LIST = 4_096;
@@ -25,15 +27,14 @@ function typed(placeholder: string, { type, use, exact }: Parameter): string {
   return target ? `CAST(${placeholder} AS ${target})` : placeholder;
 }
 
-/** Writes a Date as the driver does for its `timezone` option. */
-function dateWriter(timezone = "local"): (date: Date) => string {
-  if (timezone === "local") return localWallClock;
-  const [, sign, hours = "0", minutes = "0"] = /^([ +-])(\d\d):?(\d\d)?$/.exec(timezone) ?? [];
-  return (date) => wallClock(date, (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)));
+/** Under `coalesce` MariaDB sends a bit column's digits in place of its bytes. */
+function bitBytes(sql: string, { precision, length }: Column): string {
+  const digits = 2 * Math.ceil((precision ?? (Number(length) || 1)) / 8);
+  const hex = `HEX(CAST(${sql} AS UNSIGNED))`;
+  return `UNHEX(LPAD(${hex}, GREATEST(${digits}, LENGTH(${hex})), '0'))`;
 }
 
-interface Options {
-  readonly timezone?: string;
+interface Options extends TimeOptions {
   readonly legacySpatialSupport?: boolean;
   readonly supportBigNumbers?: boolean;
   readonly bigNumberStrings?: boolean;
@@ -49,7 +50,11 @@ function parsedKinds({ supportBigNumbers = true, bigNumberStrings = true, decima
 export function valueRules(driver: Driver): Partial<Dialect> {
   const declared = driver.options as Options;
   const options = { ...declared, ...declared.extra };
-  const writeDate = dateWriter(options.timezone);
+  // The pool knows the options that came in a URL too.
+  const pooled = (driver as { pool?: { config?: { connectionConfig?: TimeOptions } } }).pool?.config?.connectionConfig;
+  const timestamps = new Timestamps(pooled ?? options);
+  const readJson = (raw: unknown): unknown =>
+    typeof raw === "string" ? parseJson(raw, options.supportBigNumbers ?? true) : raw;
   const spatialPrefix = options.legacySpatialSupport ? "" : "ST_";
   const isSpatial = (column: Column | undefined): boolean => !!column && driver.spatialTypes.includes(column.type);
 
@@ -59,14 +64,20 @@ export function valueRules(driver: Driver): Partial<Dialect> {
     rowTables: {
       select: (rows, parameters, binder) => {
         const json = JSON.stringify(
-          rows.map((row) => row.map((value) => (isDate(value) ? writeDate(value) : toJsonCell(value)))),
+          rows.map((row) =>
+            row.map((value) => (isDate(value) ? timestamps.write(value, undefined) : toJsonCell(value))),
+          ),
         );
         const columns = parameters.map((_, i) => `c${i} LONGTEXT CHARACTER SET utf8mb4 PATH '$[${i}]'`);
         return `SELECT * FROM JSON_TABLE(${binder.add(json)}, '$[*]' COLUMNS(n FOR ORDINALITY, ${columns.join(", ")})) k`;
       },
-      // Quoting and unquoting gives text that yields to a column's collation, as a placeholder's does.
-      cell: (column, { type }) =>
-        type.kind === "binary" ? `UNHEX(${column})` : castTarget(type) ? column : `JSON_UNQUOTE(JSON_QUOTE(${column}))`,
+      cell: (column, { type }) => {
+        if (type.kind === "binary") return `UNHEX(${column})`;
+        // Beside text in a CASE, a stored float would be cut to six digits.
+        if (type.kind === "float") return `(${column} + 0e0)`;
+        // Quoting and unquoting gives text that yields to a column's collation, as a placeholder's does.
+        return castTarget(type) ? column : `JSON_UNQUOTE(JSON_QUOTE(${column}))`;
+      },
       carries: survivesJson,
     },
     parameter: typed,
@@ -84,11 +95,27 @@ export function valueRules(driver: Driver): Partial<Dialect> {
       }
       return placeholders.join(", ");
     },
-    bindValue: (value) => (typeof value === "boolean" ? Number(value) : value),
+    bindValue: (value, { kind }, purpose) => {
+      if (isDate(value)) return timestamps.write(value, purpose);
+      if (kind === "timestamp") return storedTextFor(value as string, purpose);
+      // Beside a double in a CASE, a stored decimal would become one too.
+      if (kind === "decimal") return String(value);
+      return typeof value === "boolean" ? Number(value) : value;
+    },
+    isSpecialValue: (value, type) => timestamps.isStoredText(value, type),
+    reader: (type) => {
+      if (type.kind === "timestamp") return timestamps.reader(type);
+      return type.column?.type === "json" ? readJson : enumReader(type);
+    },
+    losesInReading: (type) => losesInReading(type, !!options.decimalNumbers),
     output: (sql, { column, kind }) => {
       if (isSpatial(column)) return `${spatialPrefix}AsText(${sql})`;
+      if (column?.type === "bit") return sql.startsWith("`") ? sql : bitBytes(sql, column);
+      // Whether the driver has parsed JSON cannot be told from a string that it gives.
+      if (column?.type === "json") return `CAST(${sql} AS CHAR)`;
       // A prepared statement widens a float to 1.100000023841858, and drops a time's trailing zeros.
-      return column?.type === "float" || kind === "time" || (kind === "date" && !column) ? `CONCAT(${sql})` : sql;
+      const isText = kind === "time" || kind === "date" || (kind === "timestamp" && timestamps.areSelectedAsText);
+      return isText || column?.type === "float" ? `CONCAT(${sql})` : sql;
     },
     input: (sql, column) =>
       isSpatial(column) ? `${spatialPrefix}GeomFromText(${sql}${column.srid == null ? "" : `, ${column.srid}`})` : sql,

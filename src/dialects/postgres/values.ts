@@ -1,9 +1,12 @@
 import type { Driver } from "typeorm";
 import type { Column } from "../../resolve/model/entity-model";
 import type { Parameter } from "../../resolve/model/query-tree";
-import { integerRange, typeName } from "../../resolve/model/value-type";
+import { elementKind, integerRange, typeName } from "../../resolve/model/value-type";
 import type { Dialect } from "../dialect";
+import { enumReader } from "../enums";
 import { escapeTable } from "../identifiers";
+import { enumArrayReader, losesInReading } from "./as-read";
+import { isFarOff, readDate, timestampWriter } from "./timestamps";
 import { asEnum, cast, TYPES } from "./types";
 import { checkedValue, rejects } from "./value-checks";
 
@@ -19,6 +22,7 @@ function fitsColumn(values: readonly unknown[], column: Column): boolean {
 }
 
 export function valueRules(driver: Driver): Partial<Dialect> {
+  const writeTimestamp = timestampWriter(driver);
   const isSpatial = (column: Column | undefined): boolean => !!column && driver.spatialTypes.includes(column.type);
 
   /** An array of the column's own type, which toman need not be able to name. */
@@ -50,7 +54,18 @@ export function valueRules(driver: Driver): Partial<Dialect> {
       const inferred = kind !== "integer" || (column && fitsColumn(values, column));
       return cast(binder.add(values), inferred ? undefined : "bigint[]");
     },
-    bindValue: checkedValue,
+    bindValue: (value, type, purpose) => {
+      const checked = checkedValue(value, type);
+      const kind = type.column ? elementKind(type.column) : type.kind;
+      return kind === "timestamp" ? writeTimestamp(checked, purpose) : checked;
+    },
+    isSpecialValue: isFarOff,
+    reader: (type) => {
+      const { kind, column } = type;
+      if (kind === "date") return readDate;
+      return column?.isArray && elementKind(column) === "enum" ? enumArrayReader(column) : enumReader(type);
+    },
+    losesInReading,
     rejects,
     output: (sql, { column, kind }, distinct) => {
       if (column && isSpatial(column))

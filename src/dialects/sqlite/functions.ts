@@ -38,6 +38,15 @@ function caseChanger(change: (text: string) => string): (value: unknown) => unkn
       : value;
 }
 
+/** The text that would be written for the value that stored JSON reads as. */
+function reprintJson(stored: unknown): string | null {
+  try {
+    return stored === null ? null : JSON.stringify(JSON.parse(String(stored)));
+  } catch {
+    return null;
+  }
+}
+
 export interface FunctionHost {
   function(name: string, options: { deterministic: boolean }, implementation: (...args: never[]) => unknown): unknown;
 }
@@ -57,6 +66,7 @@ export function defineFunctions(database: FunctionHost): void {
   database.function("toman_glob", deterministic, (pattern: string | null, escape: string | null) =>
     pattern === null || escape === null ? null : globOfLike(String(pattern), escape),
   );
+  database.function("toman_json", deterministic, reprintJson);
   database.function("toman_several_rows", { deterministic: false }, () => {
     throw new Error("more than one row returned by a subquery used as an expression");
   });

@@ -1,10 +1,12 @@
-import type { CallExpr, Parameter } from "../../resolve/model/query-tree";
+import type { CallExpr, Expr, Parameter } from "../../resolve/model/query-tree";
 import { isDate } from "../../support/objects";
-import { wallClock } from "../../support/temporal";
 import type { Dialect, Operations, Render } from "../dialect";
+import { enumReader } from "../enums";
 import { survivesJson, toJsonCell } from "../json-rows";
 import { booleanAsText, chain, named, standard, standardOperations } from "../standard";
+import { timestampText } from "../timestamps";
 import { globIgnoringCase } from "./functions";
+import { longForm, readTimestamp, shortForm, toMillisecond } from "./timestamps";
 
 const UNITS: Record<string, string> = {
   YEAR: "%Y",
@@ -22,10 +24,6 @@ const CASTS: Partial<Record<string, string>> = {
   string: "TEXT",
 };
 
-// A whole second is stored as "10:00:00" by SQLite's own clock, and as "10:00:00.000" by TypeORM.
-const longForm = (sql: string): string => `STRFTIME('%Y-%m-%d %H:%M:%f', ${sql})`;
-const shortForm = (sql: string): string => `REPLACE(${longForm(sql)}, '.000', '')`;
-
 /** TypeORM stores UTC here, and the process's wall clock on the other databases. */
 function onWallClock(sql: string, call: CallExpr): string {
   return call.args[0]!.type.kind === "timestamp" ? `${sql}, 'localtime'` : sql;
@@ -41,6 +39,11 @@ function atScale(render: Render): Render {
   };
 }
 
+/** A bound timestamp is in its long form already, and may have digits that STRFTIME would round. */
+function isBound(expr: Expr): boolean {
+  return expr.op === "parameter" && expr.parameter.instant === "last";
+}
+
 const plainOperations: Operations = {
   ...standardOperations,
   compare: ([left, right], call) => {
@@ -51,6 +54,7 @@ const plainOperations: Operations = {
       const [a, b] = [left, right!].map((side, i) => longForm(kinds[i] === "date" ? `${side}, 'utc'` : side));
       return `(${a} ${detail} ${b})`;
     }
+    if (isBound(args[1]!) && (detail === "<=" || detail === ">")) return `(${left} ${detail} ${right})`;
     // The left side stays bare, so that its index serves.
     if (detail === "=" || detail === "<>")
       return `(${left} ${detail === "=" ? "" : "NOT "}BETWEEN ${shortForm(right!)} AND ${longForm(right!)})`;
@@ -63,6 +67,14 @@ const plainOperations: Operations = {
     ),
   inList: ([operand, list], call) =>
     standardOperations.inList([call.args[0]!.type.kind === "timestamp" ? longForm(operand) : operand, list!], call),
+  asRead: ([operand], { type }) =>
+    type.kind === "timestamp" ? toMillisecond(operand) : type.kind === "date" ? `SUBSTR(${operand}, 1, 10)` : operand,
+  readsAs: ([stored, value], { args: [column] }) => {
+    const { kind, column: declared } = column!.type;
+    if (kind === "boolean") return `((${stored} <> 0) = ${value})`;
+    if (kind === "date") return `(SUBSTR(${stored}, 1, 10) = ${value})`;
+    return `(toman_json(${declared?.type === "jsonb" ? `JSON(${stored})` : stored}) = COALESCE(${value}, 'null'))`;
+  },
   search: ([operand, pattern]) => `(${operand} GLOB ${pattern})`,
   arithmetic: atScale(standardOperations.arithmetic),
   aggregate: atScale(standardOperations.aggregate),
@@ -143,7 +155,11 @@ export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
       const json = JSON.stringify(parameter.type.kind === "integer" ? values : values.map(toJsonCell));
       return `SELECT ${typed(cell("value", parameter), parameter)} FROM JSON_EACH(${binder.add(json)})`;
     },
-    bindValue: (value) => (typeof value === "boolean" ? Number(value) : isDate(value) ? wallClock(value, 0) : value),
+    bindValue: (value, _, purpose) =>
+      typeof value === "boolean" ? Number(value) : isDate(value) ? timestampText(value.getTime(), purpose) : value,
+    reader: (type) => (type.kind === "timestamp" ? readTimestamp : enumReader(type)),
+    losesInReading: ({ kind, column }) =>
+      kind === "boolean" || (kind === "json" && hasFunctions) || (kind === "date" && !!column?.transformer),
     bytesOfText: (sql) => `CAST(${sql} AS BLOB)`,
     searchPattern: globIgnoringCase,
     output: (sql, { column }) => (column?.type === "jsonb" ? `JSON(${sql})` : sql),

@@ -1,32 +1,48 @@
-import type { Column } from "../../resolve/model/entity-model";
 import type { ColumnExpr, Expr, Parameter, ParameterExpr } from "../../resolve/model/query-tree";
-import { and, compareExact } from "../../resolve/model/tree-nodes";
+import { and, asRead, compareExact, integer, isNull, strict } from "../../resolve/model/tree-nodes";
 import type { ValueType } from "../../resolve/model/value-type";
-import { isDate } from "../../support/objects";
-import { withoutTransformer } from "../../values/conversion";
-import { compileToStored } from "../../values/encode";
+import { sameValue } from "../../values/stored-forms";
+import { TransformerChain, transformersOf } from "../../values/transformers";
 import type { Planning } from "../sql/sql-writer";
 
 /** The conditions under which the stored value, though another, reads as the given one. */
-export function readsAsGiven(planning: Planning, stored: ColumnExpr, { parameter, type }: ParameterExpr): Expr[] {
-  if (type.kind !== "timestamp" || !holdsMicroseconds(planning, stored.column)) return [];
-  const toStored = compileToStored(parameter, planning);
-  const plain = { ...type, column: withoutTransformer(type.column!) };
-  const after = (milliseconds: number): Expr =>
-    derived(parameter, `after${milliseconds}`, plain, (given) => {
-      // A wrong value is reported by the assigned parameter itself.
-      const date = attempt(() => toStored(given));
-      return isDate(date) ? new Date(date.getTime() + milliseconds) : null;
-    });
-  return [and([compareExact(">", stored, after(0)), compareExact("<", stored, after(1))])];
+export function readsAsGiven({ dialect }: Planning, stored: ColumnExpr, value: ParameterExpr): Expr[] {
+  const again = (role: string, changes: Partial<Parameter> = {}): Expr => ({
+    ...value,
+    parameter: { ...value.parameter, ...changes },
+    key: `${role}:${value.key}`,
+  });
+  const reasons = nullReadsAsGiven(stored, value.parameter);
+  if (value.type.kind === "timestamp") {
+    const instants = [again("same", { use: "compared" }), again("skipped", { use: "compared", instant: "skipped" })];
+    reasons.push(strict("inValues", [asRead(stored), ...instants], "boolean"));
+  }
+  if (!dialect.losesInReading(value.type)) return reasons;
+  const readsAs = strict("readsAs", [stored, again("read")], "boolean");
+  // A decimal loses digits only where it is read as a number.
+  const isNumber = (given: unknown): boolean => typeof given === "number";
+  return [...reasons, value.type.kind === "decimal" ? and([holds(value.parameter, "number", isNumber), readsAs]) : readsAs];
 }
 
-function attempt(compute: () => unknown): unknown {
+/** A condition that is decided by the given value alone. */
+function holds(parameter: Parameter, role: string, test: (given: unknown) => boolean): Expr {
+  const flag = derived(parameter, role, { kind: "integer", nullable: false }, (given) => Number(test(given)));
+  return compareExact("=", flag, integer(1));
+}
+
+/** A transformer may turn NULL into a value, such as false or 0, that it would not turn back. */
+function nullReadsAsGiven(stored: ColumnExpr, parameter: Parameter): Expr[] {
+  const { type, transformer } = parameter;
+  const transformers = [...(transformer ? [transformer] : []), ...transformersOf(type.column)];
+  if (transformers.length === 0 || !stored.column.isNullable) return [];
+  let read: unknown;
   try {
-    return compute();
+    read = new TransformerChain(transformers, type, false).from(null);
   } catch {
-    return undefined;
+    return [];
   }
+  if (read === null || read === undefined) return [];
+  return [and([holds(parameter, "null", (given) => sameValue(given, read)), isNull(stored)])];
 }
 
 /** A second parameter, computed from the value of the first. */
@@ -38,8 +54,4 @@ export function derived(
 ): Expr {
   const parameter = { bag, name, error, type, use: "compared", transformer: { from: () => undefined, to } } as const;
   return { op: "parameter", parameter, type, key: `${role}:${name}` };
-}
-
-function holdsMicroseconds({ driver }: Planning, column: Column): boolean {
-  return (column.precision ?? driver.dataTypeDefaults?.[driver.normalizeType(column)]?.precision ?? 0) > 3;
 }

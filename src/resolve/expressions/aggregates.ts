@@ -1,7 +1,7 @@
 import type { CallNode, ExpressionNode } from "../../language/ast";
 import type { Expr } from "../model/query-tree";
 import { call, cast, choose, isNull, NULL, sortable } from "../model/tree-nodes";
-import { describeKind, describeUnordered, isComparable } from "../model/value-type";
+import { describeKind, describeUnordered, isComparable, isNumericEnum, type ValueType } from "../model/value-type";
 import { knownNumber } from "./arithmetic";
 import { keyOf } from "./paths";
 import type { Resolver } from "./resolver";
@@ -46,7 +46,9 @@ export function resolveAggregate(resolver: Resolver, node: CallNode): Expr {
   if (name === "sum") return call("aggregate", [operand], { kind, nullable, scale }, detailOf(node));
   if (!isComparable(operand.type)) resolver.fail(node, `${name} cannot take ${describeUnordered(operand.type)}.`);
   if (kind === "array" || kind === "binary") resolver.fail(node, `${name} cannot take ${describeKind(kind)}.`);
+  const ordered = sortable(operand);
+  const extreme = (type: ValueType): Expr => call("aggregate", [ordered], type, name.toUpperCase());
   // The least enum is text, and still converts as its column.
-  const type = { ...operand.type, nullable, kind: sortable(operand).type.kind };
-  return call("aggregate", [sortable(operand)], type, name.toUpperCase());
+  if (!isNumericEnum(operand.type)) return extreme({ ...operand.type, nullable, kind: ordered.type.kind });
+  return call("cast", [extreme({ ...ordered.type, nullable })], { ...operand.type, nullable, kind: "string" });
 }

@@ -8,7 +8,7 @@ import { isUuid } from "../../support/text-forms";
 import type { Expr, Parameter } from "../model/query-tree";
 import type { Resolution } from "../model/resolution";
 import { FALSE, NULL, text, token, TRUE } from "../model/tree-nodes";
-import { describeKind, isTextual, type ValueType } from "../model/value-type";
+import { describeKind, isNumericEnum, isTextual, type ValueType } from "../model/value-type";
 
 // Literals, parameters and the clock: the expressions that take their type from what they meet.
 
@@ -65,7 +65,8 @@ export function resolveLiteral(origin: Origin, node: LiteralNode, expected?: Val
   const { value } = node;
   if (node.type === "null") return NULL;
   if (node.type === "boolean") return value === "true" ? TRUE : FALSE;
-  if (expected?.kind === "enum" && enumMembers(expected).includes(value)) return text(value, "enum");
+  if (expected && (expected.kind === "enum" || isNumericEnum(expected)) && enumMembers(expected).includes(value))
+    return text(value, "enum");
   if (node.type === "number") {
     if (!Number.isFinite(Number(value))) fail(origin.fragment, node, "This number is too large.");
     const isInteger = /^-?\d+$/.test(value) && BigInt.asIntN(64, BigInt(value)) === BigInt(value);

@@ -1,9 +1,10 @@
 import type { Comparison, ExpressionNode, InNode } from "../../language/ast";
 import type { Span } from "../../language/fragment";
-import { sameTable } from "../model/entity-model";
+import { sameTable, uniqueKeys } from "../model/entity-model";
 import type { Expr, Parameter } from "../model/query-tree";
 import { and, asText, exists, FALSE, isNull, not, strict, subquery } from "../model/tree-nodes";
 import { describeKind, type ValueType } from "../model/value-type";
+import { compareAsRead, inListAsRead, isReadCoarsely } from "./as-read";
 import { checkEnumLiteral, isAdaptable } from "./constants";
 import { keyOf, placeOfSource, type EntityPlace, type Place } from "./paths";
 import type { Resolver } from "./resolver";
@@ -36,11 +37,18 @@ export function resolveComparison(resolver: Resolver, node: Node<"compare">): Ex
     return operator === "=" ? same : not(same);
   }
   const subject = resolver.valueAt(place, subjectNode);
-  const other =
-    otherNode.kind === "parameter"
-      ? comparedParameter(resolver, otherNode, operator, subject)
-      : counterpart(resolver, otherNode, subject.type);
-  return compare(operator, subject, other, resolver.refuser(node));
+  const refuse = resolver.refuser(node);
+  if (otherNode.kind !== "parameter")
+    return compare(operator, subject, counterpart(resolver, otherNode, subject.type), refuse);
+  if (!isReadCoarsely(subject.type) || (operator === "=" && isKeyColumn(subject)))
+    return compare(operator, subject, comparedParameter(resolver, otherNode, operator, subject), refuse);
+  const value = (instant: Parameter["instant"]): Expr => resolver.parameter(otherNode, subject.type, { instant });
+  return compareAsRead(operator, subject, value, refuse);
+}
+
+/** A key is matched exactly, because it must never stand for two rows. */
+function isKeyColumn(expr: Expr): boolean {
+  return expr.op === "column" && uniqueKeys(expr.source.entity).some((key) => key.includes(expr.column));
 }
 
 function comparedParameter(resolver: Resolver, node: Node<"parameter">, operator: Comparison, subject: Expr): Expr {
@@ -150,21 +158,24 @@ export function resolveIn(resolver: Resolver, node: InNode): Expr {
   const subject = key[0]!;
   if (set.kind === "parameter") {
     const column = place.place === "entity" ? place.entity.primaryColumns[0] : undefined;
-    return inList(
-      subject,
-      resolver.parameter(set, subject.type, { use: "list", entityKey: column && { column, alone: true } }),
-      refuse,
+    const entityKey = column && { column, alone: true };
+    return inListAsRead(subject, (tested, instant) =>
+      inList(tested, resolver.parameter(set, subject.type, { use: "list", entityKey, instant }), refuse),
     );
   }
   if (set.values.length === 0) return FALSE;
   if (node.operand.kind === "parameter") {
     return strict("inValues", comparable(resolver.together([node.operand, ...set.values]), refuse), "boolean");
   }
-  return strict(
-    "inValues",
-    comparable([subject, ...set.values.map((value) => counterpart(resolver, value, subject.type))], refuse),
-    "boolean",
-  );
+  const among = (tested: Expr, instant?: Parameter["instant"]): Expr => {
+    const values = set.values.map((value) =>
+      instant && value.kind === "parameter"
+        ? resolver.parameter(value, subject.type, { instant })
+        : counterpart(resolver, value, subject.type),
+    );
+    return strict("inValues", comparable([tested, ...values], refuse), "boolean");
+  };
+  return set.values.some(({ kind }) => kind === "parameter") ? inListAsRead(subject, among) : among(subject);
 }
 
 export function inList(subject: Expr, list: Expr, refuse: (message: string) => never): Expr {

@@ -1,13 +1,14 @@
 import type { Comparison } from "../../language/ast";
 import type { Column } from "../model/entity-model";
 import type { Expr } from "../model/query-tree";
-import { asText, cast, sortable, strict } from "../model/tree-nodes";
+import { asText, cast, enumNumber, sortable, strict } from "../model/tree-nodes";
 import {
   describeKind,
   describeUnordered,
   isComparable,
   isDated,
   isNumeric,
+  isNumericEnum,
   isTextual,
   type Kind,
   type ValueType,
@@ -52,7 +53,19 @@ export function comparable(exprs: readonly Expr[], refuse: Refuse, byEquality = 
 export function compare(operator: Comparison, left: Expr, right: Expr, refuse: Refuse): Expr {
   const byEquality = operator === "=" || operator === "<>";
   const operands = comparable([left, right], refuse, byEquality);
-  return strict("compare", byEquality ? operands : operands.map(sortable), "boolean", operator);
+  if (byEquality) return strict("compare", operands, "boolean", operator);
+  return strict("compare", asEnumNumbers([left, right]) ?? operands.map(sortableBesideText), "boolean", operator);
+}
+
+function asEnumNumbers(operands: readonly Expr[]): Expr[] | undefined {
+  const lead = operands.find(({ type }) => isNumericEnum(type));
+  const isMember = ({ op, type }: Expr): boolean => isNumericEnum(type) || (op === "literal" && type.kind === "enum");
+  if (!lead || !operands.every(isMember)) return undefined;
+  return operands.map((operand) => enumNumber(operand, operand.type.column ? operand.type : lead.type));
+}
+
+function sortableBesideText(operand: Expr): Expr {
+  return isNumericEnum(operand.type) ? asText(operand) : sortable(operand);
 }
 
 /** A literal with a fraction is exact beside a decimal, and a float beside anything else. */

@@ -51,6 +51,11 @@ export interface Parameter {
   readonly entityKey?: { readonly column: Column; readonly alone: boolean } | undefined;
   /** How a fraction becomes an integer without changing what the comparison matches. */
   readonly rounding?: "floor" | "ceil" | undefined;
+  /**
+   * A Date stands for several stored timestamps. `last` binds the last microsecond of its millisecond, and
+   * `skipped` the time that reads as it although the clocks skipped it, or else the Date itself.
+   */
+  readonly instant?: "last" | "skipped" | undefined;
   readonly search?: Search | undefined;
   /** The value is in a field's terms, and passes through its transformer first. */
   readonly transformer?: FieldTransformer | undefined;
@@ -81,6 +86,8 @@ export type Operation =
   | "tuple"
   | "cast"
   | "exact"
+  | "asRead"
+  | "readsAs"
   | "coalesce"
   | "nullif"
   | "concat"

@@ -46,11 +46,11 @@ export class Resolution {
 
   /** Equal uses share a node: a database matches `group by` with the select list only if they share a placeholder. */
   parameter(parameter: Parameter): ParameterExpr {
-    const { bag, name, use, type, rounding, search, entityKey, transformer } = parameter;
+    const { bag, name, use, type, rounding, instant, search, entityKey, transformer } = parameter;
     const columns = [type.column, entityKey?.column].map(
       (column) => column && `${column.entityMetadata.name}.${column.propertyPath}`,
     );
-    const key = `:${JSON.stringify([bag, name, use, type.kind, columns, rounding, search, !!transformer])}`;
+    const key = `:${JSON.stringify([bag, name, use, type.kind, columns, rounding, instant, search, !!transformer])}`;
     let expr = this.parameters.get(key);
     if (!expr) this.parameters.set(key, (expr = { op: "parameter", parameter, type, key }));
     return expr;

@@ -1,6 +1,6 @@
 import type { Column } from "./entity-model";
 import type { CallExpr, ColumnExpr, Expr, LiteralExpr, Operation, Query, Source, SubqueryExpr } from "./query-tree";
-import { isTextual, typeOfColumn, type Kind, type ValueType } from "./value-type";
+import { isNumericEnum, isTextual, typeOfColumn, type Kind, type ValueType } from "./value-type";
 
 // Constructors for the nodes of the query tree.
 
@@ -87,9 +87,16 @@ export function asText(operand: Expr): Expr {
   return operand.op === "literal" && isTextual(operand.type.kind) ? text(operand.text) : cast(operand, "string");
 }
 
+/** The number that a member of a numeric enum of `type` stands for. */
+export function enumNumber(operand: Expr, { column }: ValueType = operand.type): Expr {
+  const kind = column!.enum!.every(Number.isInteger) ? "integer" : "float";
+  return call("cast", [asText(operand)], { kind, nullable: operand.type.nullable }, "enum");
+}
+
 /** Each database has its own order for an enum, and `<` does not follow the order of a set or an hstore. */
 export function sortable(operand: Expr): Expr {
   const { kind, column } = operand.type;
+  if (isNumericEnum(operand.type)) return enumNumber(operand);
   return kind === "enum" || column?.type === "set" || column?.type === "hstore" ? asText(operand) : operand;
 }
 
@@ -97,6 +104,11 @@ export function sortable(operand: Expr): Expr {
 export function exact(operand: Expr): Expr {
   const { kind, nullable } = operand.type;
   return kind === "integer" || kind === "string" ? operand : call("exact", [operand], { kind: "unknown", nullable });
+}
+
+/** The stored value without what reading it loses, such as a timestamp's microseconds. */
+export function asRead(operand: Expr): Expr {
+  return call("asRead", [operand], operand.type);
 }
 
 /** `condition ? yes : no`, with the type of `no`. */

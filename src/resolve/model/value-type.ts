@@ -85,6 +85,16 @@ export function isTextual(kind: Kind): boolean {
   return kind === "string" || kind === "enum" || kind === "uuid";
 }
 
+/** Whether the value is a member of an enum of numbers, or the text of one. */
+export function isNumericEnum({ kind, column }: ValueType): boolean {
+  return (
+    isTextual(kind) &&
+    !!column?.enum &&
+    elementKind(column) === "enum" &&
+    column.enum.every((member) => typeof member === "number")
+  );
+}
+
 export function isDated(kind: Kind): boolean {
   return kind === "date" || kind === "timestamp";
 }

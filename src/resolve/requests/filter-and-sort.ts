@@ -4,8 +4,8 @@ import { suggest } from "../../errors/suggest";
 import type { Comparison } from "../../language/ast";
 import type { FilterNode, SortTerm } from "../../language/filter";
 import type { ReadModel, ValueField } from "../classes/read-model";
+import { compareAsRead, inListAsRead } from "../expressions/as-read";
 import { inList, roundingFor } from "../expressions/predicates";
-import { compare } from "../expressions/unify";
 import { restrictResult } from "../model/grouping";
 import type { Expr, Order, Parameter } from "../model/query-tree";
 import { and, asText, isNull, not, or, sortable, strict, TRUE } from "../model/tree-nodes";
@@ -64,10 +64,13 @@ function resolveFilter(model: ReadModel, node: FilterNode, bag: number): Expr {
     return strict("search", [asText(expr), pattern], "boolean");
   }
   if (!isComparable(expr.type)) refuse(`A field of type ${describeUnordered(expr.type)} takes only isNull.`);
-  if (operator === "in") return inList(expr, value({ use: "list" }), refuse);
-  if (operator === "notIn") return not(inList(expr, value({ use: "list" }), refuse));
+  if (operator === "in" || operator === "notIn") {
+    const among = inListAsRead(expr, (tested, instant) => inList(tested, value({ use: "list", instant }), refuse));
+    return operator === "in" ? among : not(among);
+  }
   const comparison = COMPARISONS[operator]!;
-  return compare(comparison, expr, value({ rounding: roundingFor(comparison, expr.type) }), refuse);
+  const rounding = roundingFor(comparison, expr.type);
+  return compareAsRead(comparison, expr, (instant) => value({ rounding, instant }), refuse);
 }
 
 export function resolveSort(model: ReadModel, terms: readonly SortTerm[]): Order[] {
