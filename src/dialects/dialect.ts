@@ -100,8 +100,10 @@ export interface Dialect {
   /** A text's stored bytes. For a database that keeps text that is not UTF-8, which no string can bind again. */
   bytesOfText?(sql: string): string;
   searchPattern(text: string, search: Search): string;
-  /** Wraps a selected value so that it arrives as it does for `find()`. */
+  /** Wraps a selected value so that it arrives in the form that its decoder takes. */
   output(sql: string, type: ValueType, distinct: boolean): string;
+  /** In place of `output`, for a caller who reads the raw rows and so needs the driver's own types. */
+  readonly rawOutput?: Dialect["output"];
   /** Wraps a value that is assigned to a column. */
   input(sql: string, column: Column, type: ValueType): string;
   /** A limit that is a number, and no placeholder, is a cap that only saves work. It may be left out. */

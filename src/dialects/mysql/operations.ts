@@ -43,6 +43,8 @@ export const operationsWith = (asDouble: (sql: string) => string): Operations =>
   exact: ([operand], { args: [source] }) => {
     const { kind } = source!.type;
     if (kind === "float") return asDouble(operand);
+    // It may be a float. The brackets select it apart from the field, whose digits are cut.
+    if (kind === "unknown") return `(${operand})`;
     if (kind === "other" && source!.type.column?.type === "bit") return `CAST(${operand} AS UNSIGNED)`;
     return ["timestamp", "date", "time", "decimal", "json"].includes(kind) ? `CONCAT(${operand})` : operand;
   },

@@ -57,6 +57,12 @@ export function valueRules(driver: Driver): Partial<Dialect> {
     typeof raw === "string" ? parseJson(raw, options.supportBigNumbers ?? true) : raw;
   const spatialPrefix = options.legacySpatialSupport ? "" : "ST_";
   const isSpatial = (column: Column | undefined): boolean => !!column && driver.spatialTypes.includes(column.type);
+  const rawOutput = (sql: string, { column, kind }: ValueType): string => {
+    if (isSpatial(column)) return `${spatialPrefix}AsText(${sql})`;
+    if (column?.type === "bit") return sql.startsWith("`") ? sql : bitBytes(sql, column);
+    // A prepared statement widens a float to 1.100000023841858, and drops a time's trailing zeros.
+    return column?.type === "float" || kind === "time" || (kind === "date" && !column) ? `CONCAT(${sql})` : sql;
+  };
 
   return {
     parsedKinds: parsedKinds(options),
@@ -108,15 +114,14 @@ export function valueRules(driver: Driver): Partial<Dialect> {
       return type.column?.type === "json" ? readJson : enumReader(type);
     },
     losesInReading: (type) => losesInReading(type, !!options.decimalNumbers),
-    output: (sql, { column, kind }) => {
-      if (isSpatial(column)) return `${spatialPrefix}AsText(${sql})`;
-      if (column?.type === "bit") return sql.startsWith("`") ? sql : bitBytes(sql, column);
+    output: (sql, type) => {
+      const { column, kind } = type;
       // Whether the driver has parsed JSON cannot be told from a string that it gives.
       if (column?.type === "json") return `CAST(${sql} AS CHAR)`;
-      // A prepared statement widens a float to 1.100000023841858, and drops a time's trailing zeros.
-      const isText = kind === "time" || kind === "date" || (kind === "timestamp" && timestamps.areSelectedAsText);
-      return isText || column?.type === "float" ? `CONCAT(${sql})` : sql;
+      const isText = kind === "date" || (kind === "timestamp" && timestamps.areSelectedAsText);
+      return isText ? `CONCAT(${sql})` : rawOutput(sql, type);
     },
+    rawOutput,
     input: (sql, column) =>
       isSpatial(column) ? `${spatialPrefix}GeomFromText(${sql}${column.srid == null ? "" : `, ${column.srid}`})` : sql,
   };
