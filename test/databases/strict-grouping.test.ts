@@ -113,6 +113,17 @@ describeEachDatabase("under ONLY_FULL_GROUP_BY", { entities: [Shop, Sale], seed 
       [[2], [1], [1]],
     ));
 
+  it("groups by a condition", () =>
+    expectRows(
+      "select substring(s.note, s.shop.id) like lower(s.note) as k, count(s) from Sale s group by k order by k nulls last",
+      ["key", "count"],
+      [
+        [false, 1],
+        [true, 2],
+        [null, 1],
+      ],
+    ));
+
   it("reads the columns of a grouped entity, and subqueries that use them", () =>
     expectRows(
       `select h.name, h.extra, h.sold, (select count(o) from Shop o where o.name <= h.name), count(s)

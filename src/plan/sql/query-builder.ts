@@ -60,9 +60,9 @@ export function buildSelect(
   // Last, because writing the other clauses may add keys.
   for (const key of query.groupBy) {
     const sql = writeResult(writer, query, key, "whole");
-    const isCostly = writer.isCostly(key);
-    if (isCostly) requireFeature(dialect, "groupByPosition");
-    const position = isCostly ? selected.findIndex((item) => item.sql === sql) : -1;
+    const isOnce = isWrittenOnce(writer, query, key);
+    if (isOnce) requireFeature(dialect, "groupByPosition");
+    const position = isOnce ? selected.findIndex((item) => item.sql === sql) : -1;
     builder.addGroupBy(position < 0 ? sql : String(position + 1));
   }
   return builder;
@@ -71,6 +71,12 @@ export function buildSelect(
 /** SQLite counts each AND of a flat chain against its depth limit, so many conditions are written as one tree. */
 function shallow(conditions: readonly Expr[]): readonly Expr[] {
   return conditions.length > MOST_FLAT_CONDITIONS ? [and(conditions)] : conditions;
+}
+
+/** Whether to refer to the select list's copy. MariaDB fails to see that two copies of some expressions are equal. */
+function isWrittenOnce(writer: SqlWriter, query: Query, expr: Expr): boolean {
+  const isMatched = query.groupBy.length > 0 && writer.planning.dialect.seesInGroups !== "expressions";
+  return (isMatched && expr.op === "call") || writer.isCostly(expr);
 }
 
 export interface OrderTerm {
@@ -85,12 +91,12 @@ export function orderTerms(writer: SqlWriter, query: Query, selected: readonly S
   return query.orderBy.flatMap(({ expr, descending, nullsFirst }): OrderTerm[] => {
     // A constant orders nothing, and a database may read it as a position.
     if (isFixed(expr)) return [];
-    const isCostly = writer.isCostly(expr);
+    const isOnce = isWrittenOnce(writer, query, expr);
     const labelOf = (sql: string): string | undefined =>
-      isCostly ? selected.find((item) => item.sql === sql)?.label : undefined;
+      isOnce ? selected.find((item) => item.sql === sql)?.label : undefined;
     const part = (): string => writeResult(writer, query, expr, "part");
     const whole = writeResult(writer, query, expr, "whole");
-    const sql = isCostly ? (labelOf(whole) ?? labelOf(part()) ?? part()) : whole;
+    const sql = isOnce ? (labelOf(whole) ?? labelOf(part()) ?? part()) : whole;
     const term: OrderTerm = { sql, direction: descending ? "DESC" : "ASC" };
     if (!expr.type.nullable) return [term];
     if (ordersNulls) return [{ ...term, nulls: nullsFirst ? "NULLS FIRST" : "NULLS LAST" }];
