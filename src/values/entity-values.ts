@@ -14,6 +14,7 @@ import { TransformerChain, transformersOf } from "./transformers";
 /** Spells an exact number as `find()` does on this database. */
 export function asFindGives(value: unknown, { kind, column }: ValueType, { dialect }: Conversion): unknown {
   if (value === null || (kind !== "decimal" && !(kind === "integer" && column && isBigint(column)))) return value;
+  if (typeof value === "number" && dialect.parsedKinds.includes(kind)) return value;
   if (dialect.exactNumbersAsText && column) return String(value);
   return kind === "decimal" && !dialect.exactNumbersAsText ? Number(value) : value;
 }
