@@ -92,8 +92,10 @@ export function orderTerms(writer: SqlWriter, query: Query, selected: readonly S
     // A constant orders nothing, and a database may read it as a position.
     if (isFixed(expr)) return [];
     const isOnce = isWrittenOnce(writer, query, expr);
-    const labelOf = (sql: string): string | undefined =>
-      isOnce ? selected.find((item) => item.sql === sql)?.label : undefined;
+    const labelOf = (sql: string): string | undefined => {
+      const label = isOnce ? selected.find((item) => item.sql === sql)?.label : undefined;
+      return label && writer.escape(label);
+    };
     const part = (): string => writeResult(writer, query, expr, "part");
     const whole = writeResult(writer, query, expr, "whole");
     const sql = isOnce ? (labelOf(whole) ?? labelOf(part()) ?? part()) : whole;
