@@ -9,11 +9,16 @@ function asDouble(sql: string): string {
 export function forOldVersion(dialect: Dialect, version: string): Dialect {
   const [major = NaN, minor, patch = 0] = version.split(".").map(Number);
   if (!(major < 8 || (major === 8 && minor === 0 && patch < 17))) return dialect;
+  const operations = operationsWith(asDouble);
   return {
     ...dialect,
     name: `MySQL ${version}`,
     ...(major < 8 && { lacks: ["windows", "rowTables"], rowTables: undefined }),
-    operations: operationsWith(asDouble),
+    operations: {
+      ...operations,
+      asRead: (args, call) =>
+        call.type.kind === "float" ? asDouble(`CONCAT(${args[0]})`) : operations.asRead(args, call),
+    },
     parameter: (placeholder, parameter) =>
       parameter.type.kind === "float" && parameter.use !== "assigned"
         ? asDouble(placeholder)
@@ -21,7 +26,5 @@ export function forOldVersion(dialect: Dialect, version: string): Dialect {
     // An assigned value has no cast.
     list: (values, parameter, binder) =>
       dialect.list(values, parameter.type.kind === "float" ? { ...parameter, use: "assigned" } : parameter, binder),
-    bindValue: (value, type) =>
-      dialect.bindValue(typeof value === "number" && type.column?.type === "float" ? Math.fround(value) : value, type),
   };
 }
