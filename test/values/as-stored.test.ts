@@ -2,6 +2,7 @@ import { Prop, Ref, TOError, TOManager, TOQueryError } from "toman";
 import { DataSource, type DataSourceOptions, EntitySchema } from "typeorm";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase, errorOf } from "../support";
+import { typeormPackage } from "../support/typeorm-package";
 
 class Email {
   readonly #address: string;
@@ -130,7 +131,9 @@ describeEachDatabase("what is stored", model, (db) => {
     expect(await db.ds.query("select price from item")).toEqual([{ price: 1999 }]);
   });
 
-  it.runIf(db.kind !== "mysql")("keeps an enum array's member with a comma whole", async () => {
+  // On SQLite, TypeORM 0.3 gives such a column a check that no array passes.
+  const hasEnumArrays = db.kind === "postgres" || (db.kind === "sqlite" && typeormPackage === "typeorm");
+  it.runIf(hasEnumArrays)("keeps an enum array's member with a comma whole", async () => {
     await store("price", "0");
     await write("tags", ["c", "a,b"]);
     expect(await read("tags")).toEqual([["c", "a,b"]]);

@@ -13,6 +13,8 @@ const WITHOUT_ZONE = /^\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?$/;
 /** Text with no zone is UTC. TypeORM takes it for local time unless it has three digits after the point, or none. */
 export function readTimestamp(raw: unknown): unknown {
   if (typeof raw !== "string" || raw === "") return raw;
+  // The form that TypeORM writes.
+  if (raw.length === 23 && raw[19] === "." && raw[22] !== "Z") return new Date(`${raw.slice(0, 10)}T${raw.slice(11)}Z`);
   const iso = raw.replace(/^(\d{4}-\d\d-\d\d) (?=\d)/, "$1T");
   return new Date(WITHOUT_ZONE.test(raw) ? `${iso}Z` : iso);
 }
