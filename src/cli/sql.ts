@@ -41,11 +41,11 @@ function statementsOf({ plans }: Project, cls: TOClass): [title: string, stateme
   statements.push(["list", list.statement]);
   for (const ref of list.reader.refs) statements.push([`ref ${ref.field}`, own.ref(ref, false).base.statement]);
   if (!own.source.fragment("write")) return statements;
-  const { direct, locator, targets } = own.write("update", []).base;
+  const { direct, locator, targets } = own.writes.change("update", []).base;
   if (direct) return [...statements, ["update", direct]];
   const changes = targets.map(({ change, statement }): [string, Statement] => [
     `update, changing the ${change.source.entity.name}`,
-    statement,
+    statement.one,
   ]);
-  return [...statements, ["update, finding the row", locator], ...changes];
+  return [...statements, ["update, finding the row", locator.one], ...changes];
 }

@@ -58,3 +58,7 @@ export function declarationOf(cls: object): Declaration {
   }
   return { fragments, fields: [...fields.values()] };
 }
+
+export function isProperty({ bindings }: FieldDeclaration): boolean {
+  return bindings.some(({ kind }) => kind === "prop");
+}

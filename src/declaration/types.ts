@@ -9,6 +9,11 @@ export interface TOFragments {
   id?: string;
   /** The update that saves the TO: `update Photo p set p.name = :photoName`. Without it the TO is read-only. */
   write?: string;
+  /**
+   * True goes through the entity: a write stores what `save()` or `remove()` would, with its initialisers, listeners and
+   * subscribers, and `@AfterLoad` runs before `@Prop` fields are read. False takes the fast path, and does not warn of it.
+   */
+  listeners?: boolean;
 }
 
 /** Converts between an entity's value and the TO's, in the shape of TypeORM's `ValueTransformer`. */

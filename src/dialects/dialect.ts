@@ -2,6 +2,7 @@ import type { Column } from "../resolve/model/entity-model";
 import type { CallExpr, Expr, Operation, Parameter, Search } from "../resolve/model/query-tree";
 import type { Kind, ValueType } from "../resolve/model/value-type";
 import type { Feature } from "./features";
+import type { WriteSql } from "./write-sql";
 
 /** Writes an operation, given the SQL of its arguments. The result must be safe to embed with no brackets. */
 export type Render = (args: readonly [string, ...string[]], call: CallExpr) => string;
@@ -33,22 +34,13 @@ export interface RowTables {
   carries(value: unknown): boolean;
 }
 
-export interface UpdateParts {
-  /** With its alias. */
-  readonly table: string;
-  readonly alias: string;
-  readonly set: readonly (readonly [column: string, value: string])[];
-  readonly where: string;
-  /** A row table, with its alias. */
-  readonly from?: string | undefined;
-}
-
 /** All that differs in the SQL and the values of a family of databases. */
 export interface Dialect {
   /** What a refusal calls the database. */
   readonly name: string;
   readonly lacks: readonly Feature[];
   readonly operations: Operations;
+  readonly writes: WriteSql;
   readonly rowTables: RowTables | undefined;
   /** Whether a placeholder may stand several times for one value. */
   readonly reusesPlaceholders: boolean;
@@ -110,6 +102,4 @@ export interface Dialect {
   limit(limit: string | undefined, offset: string | undefined, isOrdered?: boolean): string;
   /** `update` is the lock that an update of the row would take. */
   lock(lock: Lock | "update", alias: string): string;
-  update(parts: UpdateParts): string;
-  delete(table: string, alias: string, where: string): string;
 }

@@ -98,8 +98,7 @@ function sqlServer(): Dialect {
     limit: (limit, offset, isOrdered) =>
       isCap(limit) ? "" : (isOrdered ? "" : " ORDER BY 1") + standard.limit(limit, offset),
     lock: noWrite,
-    update: noWrite,
-    delete: noWrite,
+    writes: { ...standard.writes, update: noWrite, delete: noWrite },
   };
 }
 

@@ -3,6 +3,7 @@ import type { ValueType } from "../resolve/model/value-type";
 import type { Dialect, Operations, Render } from "./dialect";
 import { enumReader, enumSortKeys } from "./enums";
 import { rejects } from "./unstorable";
+import { standardWrites } from "./write-sql";
 
 // Standard SQL. The other dialects state how they differ from it.
 
@@ -97,6 +98,7 @@ export const standard: Dialect = {
   name: "this database",
   lacks: [],
   operations: standardOperations,
+  writes: standardWrites,
   rowTables: undefined,
   reusesPlaceholders: false,
   ordersNulls: false,
@@ -123,7 +125,4 @@ export const standard: Dialect = {
   input: (sql) => sql,
   limit: (limit, offset) => ` OFFSET ${offset ?? 0} ROWS${limit ? ` FETCH NEXT ${limit} ROWS ONLY` : ""}`,
   lock: () => " FOR UPDATE",
-  update: ({ table, set, where, from }) =>
-    `UPDATE ${table} SET ${set.map(([column, value]) => `${column} = ${value}`).join(", ")}${from ? ` FROM ${from}` : ""} WHERE ${where}`,
-  delete: (table, _, where) => `DELETE FROM ${table} WHERE ${where}`,
 };

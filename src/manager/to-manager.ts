@@ -10,9 +10,8 @@ import { availableLevel, transact } from "../runtime/connection/transaction";
 import { dataSourceOf } from "../runtime/connection/typeorm-internals";
 import { find, findMany } from "../runtime/read/find";
 import { QueryState } from "../runtime/read/query-state";
-import { insert } from "../runtime/write/insert";
-import { plansOfInstance, writeOne } from "../runtime/write/write";
-import { writeMany } from "../runtime/write/write-many";
+import { changeMany, changeOne, insertOne } from "../runtime/write/calls";
+import { plansOfInstance, writeCall } from "../runtime/write/write";
 import { fromJSON } from "../web/from-json";
 import { checkedParams, copyOfParams, settled, withParams } from "./calls";
 import { Query, type TOQuery } from "./to-query";
@@ -141,22 +140,22 @@ export class TOManager {
 
   /** Runs the class's `write` fragment on exactly one row. An undefined field leaves its column alone. */
   updateTO(to: object, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => writeOne(this.caller, "update", to, values)));
+    return settled(() => withParams(params, (values) => changeOne(writeCall(this.caller, values), "update", to)));
   }
 
   /** Updates all of the TOs or none, in few statements. They may be of several classes. */
   updateTOs(tos: Iterable<object>, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => writeMany(this.caller, tos, values)));
+    return settled(() => withParams(params, (values) => changeMany(writeCall(this.caller, values), "update", tos)));
   }
 
   /** Inserts a row with the `write` fragment's assignments, and sets the generated key on the TO. */
   insertTO(to: object, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => insert(this.caller, to, values)));
+    return settled(() => withParams(params, (values) => insertOne(writeCall(this.caller, values), to)));
   }
 
   /** Deletes the TO's row: softly, where the entity has a delete date. */
   deleteTO(to: object, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => writeOne(this.caller, "delete", to, values)));
+    return settled(() => withParams(params, (values) => changeOne(writeCall(this.caller, values), "delete", to)));
   }
 
   /** A TO from a request body: declared fields only, converted and checked. A field that the body lacks is undefined. */
@@ -172,7 +171,13 @@ export class TOManager {
   /** Makes the `write` fragment's assignments on an entity in memory, and returns that entity. */
   applyTO<E extends object>(to: object, entity: E, params?: object): E {
     withParams(params, (values) =>
-      applyToEntity(this.caller.engine.planning, plansOfInstance(this.caller, to).outline, to, entity, values),
+      applyToEntity(
+        this.caller.engine.planning,
+        plansOfInstance(this.caller.engine.plans, to).writes.outline,
+        to,
+        entity,
+        values,
+      ),
     );
     return entity;
   }

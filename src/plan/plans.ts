@@ -3,18 +3,16 @@ import type { Lock } from "../dialects/dialect";
 import { ClassSource } from "../resolve/classes/class-source";
 import { resolveRead, type ReadModel } from "../resolve/classes/read-model";
 import { findFaults } from "../resolve/classes/validate";
-import { resolveWrite } from "../resolve/classes/write-model";
 import { Resolution } from "../resolve/model/resolution";
 import { PlanCache, type Compile } from "./plan-cache";
+import { isReadAfterLoad } from "./read/after-load";
 import { compileFind, type FindPlan } from "./read/find-plan";
 import { compileFindMany, compileRef, type KeyedPlan } from "./read/keyed-plan";
 import { compileList, type ListPlan, type ListShape } from "./read/list-plan";
 import type { RefReader } from "./read/reader";
 import { Variants, type Planned } from "./sql/plans-by-value-kind";
 import type { Planning } from "./sql/sql-writer";
-import type { WriteKind } from "./write/row-change";
-import { WriteOutline } from "./write/write-outline";
-import { compileWrite, type WritePlan } from "./write/write-plan";
+import { ClassWrites } from "./write/class-writes";
 
 /** The plans of one DataSource. A class's fixed plans last as long as the class; the others share a bounded cache. */
 export class Plans {
@@ -33,7 +31,7 @@ export class Plans {
 
   of(cls: TOClass): ClassPlans {
     let plans = this.known(cls);
-    if (!plans) {
+    if (!plans || plans.isOutdated) {
       // A fault behind a ref shows at once, and not only when the data first leads there.
       findFaults(this.planning.dataSource.entityMetadatas, [cls], "reading").throwIfAny();
       this.classes.set(cls, (plans = new ClassPlans(this, new ClassSource(cls), `${this.classCount++}:`)));
@@ -48,9 +46,9 @@ export class Plans {
 
 export class ClassPlans {
   private readonly planning: Planning;
+  private readonly hearsLoad: boolean | undefined;
   private plainFind: Variants<FindPlan> | undefined;
-  private fullUpdate: Variants<WritePlan> | undefined;
-  private writeOutline: WriteOutline | undefined;
+  private ownWrites: ClassWrites | undefined;
   private readModel: ReadModel | undefined;
 
   constructor(
@@ -59,6 +57,12 @@ export class ClassPlans {
     private readonly prefix: string,
   ) {
     this.planning = plans.planning;
+    this.hearsLoad = source.listeners ? isReadAfterLoad(this.model) : undefined;
+  }
+
+  /** A subscriber may be added or removed at any time. */
+  get isOutdated(): boolean {
+    return this.hearsLoad !== undefined && this.hearsLoad !== isReadAfterLoad(this.model);
   }
 
   /** For looking at, where no statement is made. */
@@ -66,8 +70,10 @@ export class ClassPlans {
     return (this.readModel ??= resolveRead(this.source, this.resolution()));
   }
 
-  get outline(): WriteOutline {
-    return (this.writeOutline ??= new WriteOutline(resolveWrite(this.source, this.resolution(), this.model)));
+  get writes(): ClassWrites {
+    return (this.ownWrites ??= new ClassWrites(this.planning, this.model, (key, compile) =>
+      this.plans.shaped(this.prefix + key, compile),
+    ));
   }
 
   find(lock?: Lock): Variants<FindPlan> {
@@ -93,15 +99,6 @@ export class ClassPlans {
     return this.plans.shaped(`${this.prefix}list ${key}`, (kindOf) =>
       compileList(this.planning, this.source, shape(), kindOf),
     );
-  }
-
-  write(kind: WriteKind, skipped: readonly number[]): Variants<WritePlan> {
-    const isFull = kind === "update" && skipped.length === 0;
-    if (isFull && this.fullUpdate) return this.fullUpdate;
-    const compile: Compile<WritePlan> = (kindOf) => compileWrite(this.planning, this.source, kind, skipped, kindOf);
-    return isFull
-      ? (this.fullUpdate = new Variants(compile))
-      : this.plans.shaped(`${this.prefix}${kind} ${skipped.join()}`, compile);
   }
 
   private resolution(): Resolution {

@@ -57,3 +57,9 @@ export function overlaid(values: Values, over: Values): Values {
   const descriptors = { ...Object.getOwnPropertyDescriptors(values), ...Object.getOwnPropertyDescriptors(over) };
   return Object.create(null, descriptors) as Values;
 }
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, [T, ...T[]]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) getOrCreate(groups, keyOf(item), () => []).push(item);
+  return groups as Map<K, [T, ...T[]]>;
+}

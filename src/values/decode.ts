@@ -82,9 +82,10 @@ function defaultMaker(fallback: unknown): () => unknown {
   return () => copyOf(fallback);
 }
 
-function copyOf(value: unknown): unknown {
+export function copyOf(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copyOf);
   if (isDate(value)) return new Date(value.getTime());
+  if (Buffer.isBuffer(value)) return Buffer.from(value);
   return isPlainObject(value)
     ? Object.fromEntries(Object.entries(value).map(([key, member]) => [key, copyOf(member)]))
     : value;

@@ -1,5 +1,5 @@
 import { messageOf } from "../errors/describe";
-import { isForeignKeyOnly, type Column } from "../resolve/model/entity-model";
+import type { Column } from "../resolve/model/entity-model";
 import type { Expr, Parameter } from "../resolve/model/query-tree";
 import { FALSE, NULL, TRUE } from "../resolve/model/tree-nodes";
 import { isBigint, typeOfColumn, type ValueType } from "../resolve/model/value-type";
@@ -56,12 +56,4 @@ export function assignedValue(value: Expr, column: Column, values: Values, conve
   const type = typeOfColumn(column);
   const stored = constant === null ? null : asFindGives(coerce(constant, type), type, conversion);
   return new TransformerChain(transformersOf(type.column), type, false).from(stored);
-}
-
-/** A foreign key that is null in all of its columns is an absent relation, not a relation with a null key. */
-export function setColumn(entity: object, column: Column, value: unknown): void {
-  const relation = isForeignKeyOnly(column) && !column.embeddedMetadata ? column.relationMetadata : undefined;
-  column.setEntityValue(entity, value);
-  if (value === null && relation?.joinColumns.every((key) => key.getEntityValue(entity) === null))
-    (entity as Record<string, unknown>)[relation.propertyName] = null;
 }

@@ -1,5 +1,4 @@
-import type { Driver, ObjectLiteral } from "typeorm";
-import type { Column, Entity } from "../resolve/model/entity-model";
+import type { Column } from "../resolve/model/entity-model";
 
 function isGeometry({ type, isArray }: Column): boolean {
   return !isArray && (type === "point" || type === "circle");
@@ -12,13 +11,4 @@ export function geometryText(value: unknown, column: Column): unknown {
   if (x === undefined || y === undefined) return value;
   if (column.type === "point") return `(${x},${y})`;
   return radius === undefined ? value : `<(${x},${y}),${radius}>`;
-}
-
-/** For a row that TypeORM itself will insert. Subscribers see the row, so a value that TypeORM can write stays. */
-export function makeGeometryWritable(row: ObjectLiteral, { columns }: Entity, driver: Driver): void {
-  for (const column of columns) {
-    const value: unknown = isGeometry(column) && !column.transformer && column.getEntityValue(row);
-    if (value && driver.preparePersistentValue(value, column) === value)
-      column.setEntityValue(row, geometryText(value, column));
-  }
 }

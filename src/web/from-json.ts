@@ -62,7 +62,7 @@ function compileField(plans: Plans, classPlans: ClassPlans, field: Field): Field
   if (field.kind === "ref") return refReader(plans, field);
   if (field.kind === "object") return objectReader(plans, field);
   // A field that is written has to fit the column that it goes to, whatever it was read from.
-  const assignments = classPlans.source.fragment("write") ? classPlans.outline.model.assignments : [];
+  const assignments = classPlans.source.fragment("write") ? classPlans.writes.outline.model.assignments : [];
   const written = assignments.find(
     ({ value }) => value.op === "parameter" && parametersOf([value])[0]?.name === field.name,
   );

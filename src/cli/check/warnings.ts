@@ -4,6 +4,7 @@ import { Faults, type Fault } from "../../errors/faults";
 import { pointAt, wholeOf, type Fragment, type Span } from "../../language/fragment";
 import { tokenize } from "../../language/lexer";
 import { parseSelect } from "../../language/parser";
+import { passedListeners } from "../../plan/write/passed-listeners";
 import { resolveId } from "../../resolve/classes/id";
 import type { ReadModel } from "../../resolve/classes/read-model";
 import { yieldsAtMostOneRow } from "../../resolve/model/uniqueness";
@@ -12,7 +13,18 @@ import type { Project } from "../project/project";
 
 /** What is legal in a class, but probably not meant. */
 export function warningsOf(project: Project, model: ReadModel): Fault[] {
-  return [...unfilledFields(project, model), ...unreadElements(project, model), ...looseId(model)];
+  return [
+    ...unfilledFields(project, model),
+    ...unreadElements(project, model),
+    ...looseId(model),
+    ...unheardWrites(project, model),
+  ];
+}
+
+function unheardWrites({ plans }: Project, { source }: ReadModel): Fault[] {
+  const model = source.fragment("write") && new Faults().attempt(() => plans.of(source.cls).writes.outline.model);
+  const message = model && passedListeners(model);
+  return message ? [{ message, site: { owner: source.cls } }] : [];
 }
 
 function at(fragment: Fragment, span: Span, message: string): Fault {

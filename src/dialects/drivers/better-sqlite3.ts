@@ -42,8 +42,9 @@ export function betterSqlite3(): Driver<Database> {
     execute({ connection }, { sql, values, columns }) {
       let entry = statements.get(sql);
       if (!entry) {
-        const statement = connection.prepare(sql).safeIntegers(false);
-        entry = statements.set(sql, { statement: columns ? statement.raw(true) : statement, wide: false });
+        const wide = columns?.isChange ?? false;
+        const statement = connection.prepare(sql).safeIntegers(wide);
+        entry = statements.set(sql, { statement: columns ? statement.raw(true) : statement, wide });
       }
       const { statement } = entry;
       if (!columns) return statement.run(...values).changes;

@@ -12,6 +12,8 @@ export interface Columns {
   readonly exact?: readonly string[];
   /** Whether the tables' keys allow one row at most. */
   readonly single?: boolean;
+  /** Whether the statement also changes rows, and so must not run twice. */
+  readonly isChange?: boolean;
 }
 
 export interface BoundSql {
@@ -61,8 +63,4 @@ export interface Driver<Connection = unknown> {
 
 export function codeOf(error: unknown): string {
   return String((error as { code?: string } | undefined)?.code);
-}
-
-export function isUniqueViolation(error: unknown): boolean {
-  return ["23505", "ER_DUP_ENTRY", "SQLITE_CONSTRAINT_UNIQUE"].includes(codeOf(error));
 }

@@ -1,6 +1,7 @@
 import type { Driver } from "typeorm";
 import type { Dialect } from "../dialect";
 import { standard } from "../standard";
+import { mysqlWrites } from "../write-sql";
 import { forOldVersion } from "./old-versions";
 import { operations } from "./operations";
 import { sortKeys } from "./sort-keys";
@@ -22,9 +23,7 @@ export function mysql(driver: Driver): Dialect {
     sortKeys,
     limit: (limit, offset) => ` LIMIT ${limit ?? NO_LIMIT}${offset ? ` OFFSET ${offset}` : ""}`,
     lock: (lock) => (lock === "pessimistic_read" ? " LOCK IN SHARE MODE" : " FOR UPDATE"),
-    update: ({ table, alias, set, where, from }) =>
-      `UPDATE ${from ? `${from} STRAIGHT_JOIN ` : ""}${table} SET ${set.map(([column, value]) => `${alias}.${column} = ${value}`).join(", ")} WHERE ${where}`,
-    delete: (table, alias, where) => `DELETE ${alias} FROM ${table} WHERE ${where}`,
+    writes: mysqlWrites(driver, isMariaDb),
   };
   return version ? forOldVersion(dialect, version) : dialect;
 }

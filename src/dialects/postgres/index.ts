@@ -1,6 +1,7 @@
 import type { Driver } from "typeorm";
 import type { Dialect } from "../dialect";
 import { standard } from "../standard";
+import { postgresWrites } from "../write-sql";
 import { readsExact } from "./exact-forms";
 import { operationsFor } from "./operations";
 import { valueRules } from "./values";
@@ -11,6 +12,7 @@ export function postgres(driver: Driver): Dialect {
     ...valueRules(driver),
     operations: operationsFor(driver),
     readsExact,
+    writes: postgresWrites(driver),
     reusesPlaceholders: true,
     ordersNulls: true,
     comparesRows: true,

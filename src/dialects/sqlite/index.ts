@@ -5,6 +5,7 @@ import { enumReader } from "../enums";
 import { survivesJson, toJsonCell } from "../json-rows";
 import { booleanAsText, chain, named, standard, standardOperations } from "../standard";
 import { timestampText } from "../timestamps";
+import { sqliteWrites } from "../write-sql";
 import { globIgnoringCase } from "./functions";
 import { longForm, readTimestamp, shortForm, toMillisecond } from "./timestamps";
 
@@ -166,5 +167,6 @@ export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
     input: (sql, column) => (column.type === "jsonb" ? `JSONB(${sql})` : sql),
     limit: (limit, offset) => ` LIMIT ${limit ?? -1}${offset ? ` OFFSET ${offset}` : ""}`,
     lock: () => "",
+    writes: sqliteWrites({ returnsInserted: hasFunctions }),
   };
 }

@@ -8,6 +8,7 @@ import type { Ref } from "../../resolve/classes/refs";
 import { addGroupKeys } from "../../resolve/model/grouping";
 import type { Expr, Parameter, Query } from "../../resolve/model/query-tree";
 import { CLASS_BAG, OWN_BAG, Resolution, type ResolveOptions } from "../../resolve/model/resolution";
+import { equalToStored, primaryKeyOf } from "../../resolve/model/stored-values";
 import { call, FALSE, strict } from "../../resolve/model/tree-nodes";
 import { conjunctsOf, descendantsOf, equalitiesOf, expressionsOf, parametersOf } from "../../resolve/model/tree-search";
 import { isAggregated } from "../../resolve/model/uniqueness";
@@ -57,6 +58,21 @@ export function compileFindMany(
   );
   const identity = usesKeys(model, [id], keys) ? undefined : identityUnder(model, lasting, [id]);
   return compileKeyed(planning, model, keys, identity, undefined);
+}
+
+/** Reads by the exact primary key of the source at a position of the query. */
+export function compileByPrimaryKey(
+  planning: Planning,
+  source: ClassSource,
+  position: number,
+  kindOf: ResolveOptions["kindOf"],
+): KeyedPlan {
+  const model = resolveRead(source, new Resolution(planning.dataSource.entityMetadatas, { kindOf }));
+  const { query } = model;
+  const conditions = equalToStored(primaryKeyOf(query.sources[position]!), OWN_BAG);
+  query.where.push(...conditions);
+  query.orderBy = [];
+  return compileKeyed(planning, model, parametersOf(conditions), undefined, undefined);
 }
 
 export function compileRef(planning: Planning, ref: Ref, options: ResolveOptions): KeyedPlan {

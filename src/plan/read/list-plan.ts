@@ -8,7 +8,7 @@ import { resolveRead, type ReadModel } from "../../resolve/classes/read-model";
 import { Resolver } from "../../resolve/expressions/resolver";
 import { resolveOrder } from "../../resolve/expressions/select";
 import type { Expr, Query } from "../../resolve/model/query-tree";
-import { OWN_BAG, Resolution, type ResolveOptions } from "../../resolve/model/resolution";
+import { OWN_BAG, Resolution, SCOPE_BAG, type ResolveOptions } from "../../resolve/model/resolution";
 import { isFixed } from "../../resolve/model/tree-search";
 import { isAggregated, rowIdentity } from "../../resolve/model/uniqueness";
 import { isComparable } from "../../resolve/model/value-type";
@@ -30,7 +30,7 @@ export type Step =
   | { readonly kind: "filter"; readonly filter: FilterNode };
 
 export function bagOfStep(index: number): number {
-  return OWN_BAG + 1 + index;
+  return SCOPE_BAG + 1 + index;
 }
 
 /** All that decides a list's SQL. */

@@ -10,12 +10,12 @@ type Holder = Record<string, unknown>;
 
 /** Reads a field that needs an entity built from the row: an embedded object, or a getter's result. */
 export function compileObjectReader(
-  { source }: ReadModel,
+  model: ReadModel,
   field: ObjectField,
   projection: Projection,
   conversion: Conversion,
 ): Decoder {
-  const { owner, embedded, getter, presence, discriminator } = field;
+  const { owner, presence, discriminator } = field;
   const columns = field.columns.map(({ column, expr }) => ({
     column,
     position: projection.value(expr),
@@ -39,12 +39,7 @@ export function compileObjectReader(
       { entity: child, columns: columnsOf(child) },
     ]),
   );
-  const guard = compileGuard(owner.entity, embedded, (name) =>
-    source.fail(
-      `The getter ${owner.entity.name}.${getter} uses "${name}", which is not loaded for it. Compute the field with @Expr.`,
-      field.declaration,
-    ),
-  );
+  const readFrom = compileEntityReader(model, field);
 
   return (value) => {
     const row = value as Row;
@@ -53,6 +48,20 @@ export function compileObjectReader(
     const entity = (child?.entity ?? owner.entity).create() as Holder;
     for (const { column, position, decode } of child?.columns ?? columns)
       column.setEntityValue(entity, decode ? decode(row[position]) : row[position]);
+    return readFrom(entity);
+  };
+}
+
+/** Reads the same field from an entity that has been built. */
+export function compileEntityReader({ source }: ReadModel, field: ObjectField): (entity: Holder) => unknown {
+  const { owner, embedded, getter } = field;
+  const guard = compileGuard(owner.entity, embedded, (name) =>
+    source.fail(
+      `The getter ${owner.entity.name}.${getter} uses "${name}", which is not loaded for it. Compute the field with @Expr.`,
+      field.declaration,
+    ),
+  );
+  return (entity) => {
     const holder = (embedded?.parentPropertyNames ?? []).reduce<Holder | undefined>(
       (outer, name) => outer?.[name] as Holder | undefined,
       entity,

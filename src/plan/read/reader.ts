@@ -11,6 +11,7 @@ import { findDescriptor } from "../../support/objects";
 import type { Conversion } from "../../values/conversion";
 import { compileDecoder, withFieldOptions } from "../../values/decode";
 import type { Projection } from "../sql/projection";
+import { compileAfterLoad, type AfterLoad } from "./after-load";
 import { compileObjectReader } from "./object-reader";
 
 /** A `@Ref` field, and how a parent's row gives its key. */
@@ -29,6 +30,9 @@ export interface Reader {
   readonly cls: TOClass;
   readonly hydrate: (row: Row) => object;
   readonly refs: readonly RefReader[];
+  readonly afterLoad: AfterLoad | undefined;
+  /** Whether `hydrate` alone gives a whole TO. */
+  readonly isFlat: boolean;
   /** The positions of the values that make two rows the same TO. */
   readonly identity: readonly number[] | undefined;
 }
@@ -85,7 +89,10 @@ export function compileReader(
       convert: withFieldOptions(compileDecoder(field.expr, conversion), options),
     };
   };
-  const properties = model.fields.flatMap((field) => (field.kind === "ref" ? [] : [property(field)]));
+  const afterLoad = compileAfterLoad(model, projection, conversion);
+  const properties = model.fields.flatMap((field) =>
+    field.kind === "ref" || afterLoad?.fields.some(({ name }) => name === field.name) ? [] : [property(field)],
+  );
   const refs = model.fields.flatMap((field) =>
     field.kind === "ref"
       ? [
@@ -103,6 +110,8 @@ export function compileReader(
     cls,
     hydrate: compileBuilder({ Target: cls, properties }),
     refs,
+    afterLoad,
+    isFlat: refs.length === 0 && !afterLoad,
     identity: identity?.map((expr) => projection.exact(expr)),
   };
 }

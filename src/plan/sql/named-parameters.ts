@@ -2,20 +2,23 @@ import type { Binder } from "../../dialects/dialect";
 import { SqlWriter, type Planning } from "./sql-writer";
 import type { Args, Slot } from "./statement";
 
+/** Binds values as the named parameters of a QueryBuilder. */
+export function namedBinder(): { binder: Binder; parameters: Record<string, unknown> } {
+  const parameters: Record<string, unknown> = {};
+  let count = 0;
+  const add = (value: unknown): string => {
+    parameters[`toman_${count}`] = value;
+    return `:toman_${count++}`;
+  };
+  return { binder: { add, reusable: true }, parameters };
+}
+
 /** A writer for SQL that a QueryBuilder will run: it binds each value at once, as a named parameter. */
 export function namedParameters(
   planning: Planning,
   args: Args,
 ): { writer: SqlWriter; parameters: Record<string, unknown> } {
-  const parameters: Record<string, unknown> = {};
-  let count = 0;
-  const binder: Binder = {
-    reusable: true,
-    add(value) {
-      parameters[`toman_${count}`] = value;
-      return `:toman_${count++}`;
-    },
-  };
+  const { binder, parameters } = namedBinder();
   const now = new Date();
   const fill = (slot: Slot): string =>
     slot.kind === "text"

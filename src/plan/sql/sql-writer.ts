@@ -37,6 +37,11 @@ export class SqlWriter {
     private readonly fill?: (slot: Slot) => string,
   ) {}
 
+  /** The parameters that have been written as placeholders. */
+  get parameters(): Parameter[] {
+    return [...this.marks.keys()].filter((key) => typeof key !== "string");
+  }
+
   escape(name: string): string {
     return this.planning.driver.escape(name);
   }

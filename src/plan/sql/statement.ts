@@ -68,10 +68,14 @@ export class Statement {
     }
     const values: unknown[] = [];
     const binder: Binder = { add: (value) => this.placeholder(values.push(value) - 1), reusable: true };
-    const sql = this.assemble((slot) =>
+    return { sql: this.write(args, binder, now), values, columns, reusable: binder.reusable };
+  }
+
+  /** The text as a part of a larger statement, whose binder takes the values. */
+  write(args: Args, binder: Binder, now: Date): string {
+    return this.assemble((slot) =>
       slot.kind === "value" ? binder.add(slot.read(args, now)) : slot.write(args, binder),
     );
-    return { sql, values, columns, reusable: binder.reusable };
   }
 
   private placeholder(index: number): string {

@@ -1,10 +1,12 @@
 import { escapeTable } from "../../dialects/identifiers";
 import { sameColumn, type Column } from "../../resolve/model/entity-model";
+import type { WriteEvent } from "../../resolve/model/listeners";
 import type { Expr, Source } from "../../resolve/model/query-tree";
 import { and, call, columnOf, integer, strict } from "../../resolve/model/tree-nodes";
 import { typeOfColumn } from "../../resolve/model/value-type";
 import type { JoinedRows } from "../sql/query-builder";
-import type { SqlWriter } from "../sql/sql-writer";
+import { Repeatable } from "../sql/repeatable";
+import type { Planning, SqlWriter } from "../sql/sql-writer";
 import type { Statement } from "../sql/statement";
 
 export type WriteKind = "update" | "delete";
@@ -38,9 +40,14 @@ export function changeStatement(
   const { dialect, driver } = writer.planning;
   const { tablePath, deleteDateColumn, versionColumn, updateDateColumn, primaryColumns } = source.entity;
   const alias = writer.escape(source.alias);
-  const table = `${escapeTable(driver, tablePath)} AS ${alias}`;
-  const condition = writer.write(and(where));
-  if (kind === "delete" && !deleteDateColumn) return writer.statement(dialect.delete(table, alias, condition));
+  const parts = {
+    table: `${escapeTable(driver, tablePath)} AS ${alias}`,
+    alias,
+    key: primaryColumns.map(({ databaseName }) => writer.escape(databaseName)),
+    where: writer.write(and(where)),
+    from: rows && `(${rows.select}) AS ${writer.escape(rows.alias)}`,
+  };
+  if (kind === "delete" && !deleteDateColumn) return writer.statement(dialect.writes.delete(parts));
 
   // These go last, because MySQL lets each assignment see the ones before it.
   const automatic = [
@@ -58,22 +65,24 @@ export function changeStatement(
       source.entity.columns.find(
         (other) => other.isUpdate && !other.isPrimary && !other.isVirtualProperty && !other.asExpression,
       ) ?? primaryColumns[0]!;
-    return writer.statement(
-      dialect.update({
-        table,
-        alias,
-        set: [[writer.escape(column.databaseName), writer.write(columnOf(source, column))]],
-        where: condition,
-      }),
-    );
+    values.push({ column, value: columnOf(source, column) });
   }
-  const written = values.map(({ column, value }) => {
-    const sql = writer.write(value);
-    return [
-      writer.escape(column.databaseName),
-      value.op === "column" && value.type.column === column ? sql : dialect.input(sql, column, value.type),
-    ] as const;
-  });
-  const from = rows && `(${rows.select}) AS ${writer.escape(rows.alias)}`;
-  return writer.statement(dialect.update({ table, alias, set: written, where: condition, from }));
+  const written = values.map(
+    (entry) => [writer.escape(entry.column.databaseName), assignedSql(writer, entry)] as const,
+  );
+  return writer.statement(dialect.writes.update(parts, written));
+}
+
+export function assignedSql(writer: SqlWriter, { column, value }: ColumnValue): string {
+  const sql = writer.write(value);
+  const isAsStored = value.op === "column" && value.type.column === column;
+  return isAsStored ? sql : writer.planning.dialect.input(sql, column, value.type);
+}
+
+export function repeatableChange(planning: Planning, change: RowChange): Repeatable {
+  return new Repeatable(planning, (writer, rows) => changeStatement(writer, change, rows));
+}
+
+export function eventOf({ kind, source }: RowChange): WriteEvent {
+  return kind === "update" ? "Update" : source.entity.deleteDateColumn ? "SoftRemove" : "Remove";
 }

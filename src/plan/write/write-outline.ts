@@ -3,10 +3,10 @@ import { TOQueryError, TOValueError } from "../../errors/errors";
 import { suggest } from "../../errors/suggest";
 import type { Assignment } from "../../resolve/classes/assignments";
 import type { WriteModel } from "../../resolve/classes/write-model";
-import type { Expr } from "../../resolve/model/query-tree";
-import { parametersOf } from "../../resolve/model/tree-search";
+import { sameColumn } from "../../resolve/model/entity-model";
+import { parameterNames, parametersOf } from "../../resolve/model/tree-search";
 import type { Values } from "../../support/objects";
-import { isDefault, storedForm } from "../../values/blanks";
+import { assignsBlank, isDefault, storedForm } from "../../values/blanks";
 import type { WriteKind } from "./row-change";
 
 export interface Gathered {
@@ -23,11 +23,9 @@ interface Wanted {
   readonly isField: boolean;
 }
 
-const NONE: readonly number[] = [];
+type Purpose = WriteKind | "insert" | "assign";
 
-function namesIn(exprs: readonly Expr[]): string[] {
-  return [...new Set(parametersOf(exprs).map(({ name }) => name))];
-}
+const NONE: readonly number[] = [];
 
 /** Where a write's values come from: the call's `params`, or else the TO's fields. */
 export class WriteOutline {
@@ -36,15 +34,17 @@ export class WriteOutline {
   private readonly conditionNames: readonly string[];
   private readonly assignmentNames: readonly (readonly string[])[];
   private readonly defaulted: readonly Assignment[];
-  private readonly names: Record<WriteKind | "assign", readonly Wanted[]>;
+  private readonly sharesColumns: boolean;
+  private readonly names: Record<Purpose, readonly Wanted[]>;
 
   constructor(readonly model: WriteModel) {
     const { read, query, root, assignments } = model;
     this.className = read.source.name;
     this.fields = new Set(read.fields.map(({ name }) => name));
-    this.conditionNames = namesIn(query.where);
-    this.assignmentNames = assignments.map(({ value }) => namesIn([value]));
+    this.conditionNames = parameterNames(query.where);
+    this.assignmentNames = assignments.map(({ value }) => parameterNames([value]));
     this.defaulted = assignments.filter(({ echo }) => echo?.options.default !== undefined);
+    this.sharesColumns = assignments.some(({ isShared }) => isShared);
     const versionOf = (source: typeof root): string[] =>
       [model.fieldReading(source, source.entity.versionColumn)?.name ?? []].flat();
     const listed = (names: string[]): Wanted[] =>
@@ -60,11 +60,12 @@ export class WriteOutline {
         ...this.assignmentNames.flat(),
         ...assignments.flatMap(({ source }) => versionOf(source)),
       ]),
+      insert: listed([...this.conditionNames, ...this.assignmentNames.flat()]),
       assign: listed(this.assignmentNames.flat()),
     };
   }
 
-  gather(to: object, params: Values | undefined, purpose: WriteKind | "assign"): Gathered {
+  gather(to: object, params: Values | undefined, purpose: Purpose): Gathered {
     const values: Record<string, unknown> = {};
     let complete = true;
     for (const { name, holder, path, isField } of this.names[purpose]) {
@@ -82,12 +83,29 @@ export class WriteOutline {
       if (isDefault(values[name], echo!.options) && storedForm(value.parameter, values[name]) === undefined)
         values[name] = null;
     }
-    return { values, skipped: complete || purpose === "delete" ? NONE : this.skippedFor(values, params) };
+    if (purpose === "delete") return { values, skipped: NONE };
+    const skipped = complete ? NONE : this.skippedFor(values, params);
+    return { values, skipped: this.sharesColumns ? this.withSharedColumns(values, skipped) : skipped };
   }
 
-  /** The values that `id` and `where` use. Unlike in an update, a field may be undefined. */
-  conditionValues(to: object, params: Values | undefined): Values {
-    return this.gather(to, params, "delete").values;
+  /** A column that a relation shares stays where the relation is emptied, and is assigned once. */
+  private withSharedColumns(values: Values, skipped: readonly number[]): number[] {
+    const taken: { assignment: Assignment; key: string }[] = [];
+    return this.model.assignments.flatMap((assignment, i) => {
+      const { source, column, value, isShared } = assignment;
+      if (skipped.includes(i) || (isShared && assignsBlank(assignment, values))) return [i];
+      if (value.op !== "parameter") return [];
+      const { name, entityKey, error } = value.parameter;
+      const isTwice = ({ source: other, column: twin }: Assignment): boolean =>
+        other === source && sameColumn(twin, column);
+      if (this.model.assignments.filter(isTwice).length === 1) return [];
+      const key = String(entityKey ? entityKey.column.getEntityValue(values[name] as object) : values[name]);
+      const earlier = taken.find((other) => isTwice(other.assignment));
+      if (earlier && earlier.key !== key)
+        throw error(`its ${column.propertyPath} is not that of ${earlier.assignment.written}`);
+      taken.push({ assignment, key });
+      return earlier ? [i] : [];
+    });
   }
 
   /** A null embedded object is null in every column. */

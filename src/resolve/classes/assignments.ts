@@ -15,6 +15,7 @@ import {
   type Embedded,
   type Relation,
 } from "../model/entity-model";
+import { isSharedColumn } from "../model/foreign-keys";
 import type { Expr, Source } from "../model/query-tree";
 import { dependsOnType, explainShared } from "../model/shared-embeddeds";
 import { asText, NULL } from "../model/tree-nodes";
@@ -29,6 +30,8 @@ export interface Assignment {
   readonly written: string;
   /** Set where the value is the field that reads this same column. */
   readonly echo?: Echo | undefined;
+  /** The column is part of the assigned relation and has another job too, so emptying the relation leaves it alone. */
+  readonly isShared?: boolean;
 }
 
 export interface Echo {
@@ -42,6 +45,8 @@ interface Target {
   readonly columns: readonly Column[];
   /** Set when a whole relation is assigned. */
   readonly relation?: Relation;
+  /** The relation whose foreign key is assigned, whole or in part. */
+  readonly via?: Relation;
   /** Set when a whole embedded object is assigned. */
   readonly embedded?: Embedded;
 }
@@ -55,15 +60,21 @@ export function resolveAssignments(resolver: Resolver, root: Source, nodes: read
       const written = path.steps.map(({ text }) => text).join(".");
       for (const column of target.columns) {
         checkWritable(resolver, path, column);
-        if (assignments.some((other) => other.source === target.source && sameColumn(other.column, column))) {
-          resolver.fail(path, "This column is assigned twice.");
-        }
-        assignments.push({
+        const isShared = !!target.via && isSharedColumn(target.via, column);
+        const assignment = {
           source: target.source,
           column,
           value: resolveValue(resolver, value, column, target),
           written,
-        });
+          isShared,
+        };
+        if (isShared && assignment.value === NULL) continue;
+        const earlier = assignments.find((other) => other.source === target.source && sameColumn(other.column, column));
+        // Two relations may share a column. Their values are then compared on each call.
+        const mayRepeat =
+          (isShared || earlier?.isShared) && [earlier, assignment].every((one) => one?.value.op === "parameter");
+        if (earlier && !mayRepeat) resolver.fail(path, "This column is assigned twice.");
+        assignments.push(assignment);
       }
     });
   }
@@ -98,9 +109,9 @@ function resolveTarget(resolver: Resolver, root: Source, path: PathNode): Target
     if (isToMany(relation))
       resolver.fail(step, "A collection cannot be assigned. Write each of its rows through a TO of its own.");
     const foreignKeys = holdsForeignKey(relation) ? relation.joinColumns : [];
-    if (rest.length === 0 && foreignKeys.length > 0) return { source, columns: foreignKeys, relation };
+    if (rest.length === 0 && foreignKeys.length > 0) return { source, columns: foreignKeys, relation, via: relation };
     const foreignKey = foreignKeys.find(({ referencedColumn }) => referencedColumn?.propertyPath === rest.join("."));
-    if (foreignKey) return { source, columns: [foreignKey] };
+    if (foreignKey) return { source, columns: [foreignKey], via: relation };
     if (
       rest.length === 0 ||
       relation.inverseEntityMetadata.primaryColumns.some(({ propertyPath }) => propertyPath === rest.join("."))

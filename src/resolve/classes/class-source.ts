@@ -1,11 +1,13 @@
 import { declarationOf } from "../../declaration/registry";
-import type { Declaration, FieldDeclaration, TOClass, TOFragments } from "../../declaration/types";
+import type { Declaration, FieldDeclaration, TOClass } from "../../declaration/types";
 import { describeValue } from "../../errors/describe";
 import { definitionError } from "../../errors/faults";
 import { suggest } from "../../errors/suggest";
 import type { Fragment } from "../../language/fragment";
 
-const FRAGMENT_NAMES = ["read", "id", "write"];
+const OPTIONS = ["read", "id", "write", "listeners"];
+
+type FragmentName = "read" | "id" | "write";
 
 /** A class's declaration, as fragments that errors can point into. */
 export class ClassSource {
@@ -25,11 +27,19 @@ export class ClassSource {
     ({ fragments: this.fragments, fields: this.fields } = declarationOf(cls));
   }
 
+  /** Undefined where the class does not say. */
+  get listeners(): boolean | undefined {
+    const value: unknown = this.fragments.listeners?.text;
+    if (value === undefined || typeof value === "boolean") return value;
+    return this.fail(`listeners must be true or false, not ${describeValue(value)}.`);
+  }
+
   /** Refuses a class that cannot be read at all. */
   checkOutline(): void {
     for (const key of Object.keys(this.fragments)) {
-      if (!FRAGMENT_NAMES.includes(key)) this.fail(`@TO has no option "${key}".${suggest(key, FRAGMENT_NAMES)}`);
+      if (!OPTIONS.includes(key)) this.fail(`@TO has no option "${key}".${suggest(key, OPTIONS)}`);
     }
+    void this.listeners;
     this.required("read", 'Put @TO({ read: "select ..." }) on the class.');
     if (this.fields.length === 0) {
       this.fail(
@@ -38,7 +48,7 @@ export class ClassSource {
     }
   }
 
-  fragment(key: keyof TOFragments): Fragment | undefined {
+  fragment(key: FragmentName): Fragment | undefined {
     const declared = this.fragments[key];
     if (!declared) return undefined;
     const { text, owner } = declared;
@@ -46,7 +56,7 @@ export class ClassSource {
     return { text, label: `${this.name}.${key}`, site: { owner } };
   }
 
-  required(key: keyof TOFragments, advice: string): Fragment {
+  required(key: FragmentName, advice: string): Fragment {
     return this.fragment(key) ?? this.fail(`There is no ${key} fragment. ${advice}`);
   }
 

@@ -1,5 +1,5 @@
 import type { FieldDeclaration } from "../../declaration/types";
-import { suggest } from "../../errors/suggest";
+import { nearest, suggest } from "../../errors/suggest";
 import type { Name } from "../../language/ast";
 import { wholeOf } from "../../language/fragment";
 import { parsePropertyPath } from "../../language/parser";
@@ -7,6 +7,7 @@ import { findDescriptor } from "../../support/objects";
 import { placeOfSource, walk, type Place } from "../expressions/paths";
 import { Resolver } from "../expressions/resolver";
 import { isToMany, membersOf, type Embedded, type Entity } from "../model/entity-model";
+import { hearsLoad } from "../model/listeners";
 import type { Bound } from "./fields";
 import type { ReadContext } from "./read-model";
 
@@ -23,8 +24,16 @@ export function resolveProperty(context: ReadContext, field: FieldDeclaration, p
   const bound = { resolver: new Resolver(scope, fragment), span: wholeOf(fragment) };
   const last: Name | undefined = steps.pop();
   const holder = walk(scope, fragment, aliased ? placeOfSource(aliased) : main, steps);
-  if (last && isGetterAt(holder, last.text)) return { ...bound, place: holder, getter: last.text };
+  if (last && (isGetterAt(holder, last.text) || (holder === main && isSetOnLoad(context, last.text))))
+    return { ...bound, place: holder, getter: last.text };
   return { ...bound, place: walk(scope, fragment, holder, last ? [last] : []) };
+}
+
+/** A load listener may set any property, so only a near miss of a column's name can be told for a slip. */
+function isSetOnLoad({ source, main: { entity } }: ReadContext, name: string): boolean {
+  const members = membersOf(entity);
+  if (!source.listeners || members.has(name) || name in Object.prototype || !hearsLoad(entity)) return false;
+  return nearest(name, members.keys()) === undefined || name in (entity.create() as object);
 }
 
 function isGetterAt(place: Place, name: string): boolean {
@@ -38,10 +47,12 @@ export function isGetter(entity: Entity, within: Embedded | undefined, name: str
   return findDescriptor(holder.prototype as object, name)?.get !== undefined;
 }
 
-function flattenedPath({ source, main }: ReadContext, field: FieldDeclaration): string {
+function flattenedPath(context: ReadContext, field: FieldDeclaration): string {
+  const { source, main } = context;
   const readings = readingsOf(field.name, main.entity, undefined);
   if (readings.length === 1) return readings[0]!;
   if (readings.length > 1) source.fail(`It could mean ${readings.join(" or ")}. Give @Prop the path.`, field);
+  if (isSetOnLoad(context, field.name)) return field.name;
   const mend = suggest(field.name, flattenedNames(main.entity, undefined, DEEPEST_SUGGESTION));
   return source.fail(`${main.entity.name} has no property "${field.name}".${mend}`, field);
 }

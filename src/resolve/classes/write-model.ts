@@ -23,6 +23,8 @@ export interface WriteModel {
   readonly query: Query;
   readonly root: Source;
   readonly assignments: readonly Assignment[];
+  /** The source of the read fragment that stands for the root. */
+  readonly twin: Source | undefined;
   /** The field that reads a column of a written row. */
   fieldReading(source: Source, column: Column | undefined): ValueField | undefined;
   /** What sets a parameter apart that stands for a field. */
@@ -92,7 +94,7 @@ export function resolveWrite(
     return relation.inverseEntityMetadata.deleteDateColumn ? { options, hiddenBy: relation } : { options };
   };
   const echoing = assignments!.map((assignment) => ({ ...assignment, echo: echoOf(assignment) }));
-  return { read, scope, query, root, assignments: echoing, fieldReading, fieldParameter };
+  return { read, scope, query, root, twin, assignments: echoing, fieldReading, fieldParameter };
 }
 
 /** Beside a default, a transformer never meets null on a read, so it need not cope with one on a write. */

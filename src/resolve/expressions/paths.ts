@@ -13,6 +13,7 @@ import {
   type Entity,
   type Relation,
 } from "../model/entity-model";
+import { isSharedColumn } from "../model/foreign-keys";
 import type { Expr, Source } from "../model/query-tree";
 import { columnByType, dependsOnType, explainShared } from "../model/shared-embeddeds";
 import { columnOf } from "../model/tree-nodes";
@@ -107,7 +108,8 @@ function related(scope: AliasScope, parent: Source, relation: Relation): EntityP
     source,
     column(column) {
       const foreignKey = keyIsEnough && relation.joinColumns.find((key) => sameColumn(column, key.referencedColumn));
-      if (!foreignKey) return columnOf(source(), column);
+      // A shared column is set even where the relation is empty.
+      if (!foreignKey || isSharedColumn(relation, foreignKey)) return columnOf(source(), column);
       const expr = columnOf(parent, foreignKey);
       return { ...expr, type: { ...columnOf(parent, column).type, nullable: expr.type.nullable } };
     },

@@ -2,7 +2,7 @@ import type { Comparison, ExpressionNode, InNode } from "../../language/ast";
 import type { Span } from "../../language/fragment";
 import { sameTable, uniqueKeys } from "../model/entity-model";
 import type { Expr, Parameter } from "../model/query-tree";
-import { and, asText, exists, FALSE, isNull, not, strict, subquery } from "../model/tree-nodes";
+import { and, asText, exists, FALSE, isNull, not, or, strict, subquery } from "../model/tree-nodes";
 import { describeKind, type ValueType } from "../model/value-type";
 import { compareAsRead, inListAsRead, isReadCoarsely } from "./as-read";
 import { checkEnumLiteral, isAdaptable } from "./constants";
@@ -111,7 +111,8 @@ export function resolveIsNull(resolver: Resolver, node: ExpressionNode): Expr {
     return isNull(resolver.parameter(node, { kind: "integer", nullable: true }, { use: "presence" }));
   const place = resolver.place(node);
   if (place.place === "collection") resolver.fail(node, "A collection is never null. Write is empty.");
-  return isNull(keyAt(resolver, place, node)[0]!);
+  // A composite foreign key that is null in any column points at nothing.
+  return or(keyAt(resolver, place, node).map(isNull));
 }
 
 export function resolveIsEmpty(resolver: Resolver, node: ExpressionNode): Expr {

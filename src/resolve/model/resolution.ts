@@ -7,6 +7,12 @@ import { namesInVirtualColumns } from "./virtual-columns";
 export const CLASS_BAG = 0;
 /** The bag of what toman itself supplies: keys, a cursor's values, a limit. */
 export const OWN_BAG = 1;
+/** The bag of the caller's scope values. Nothing else ever fills it. */
+export const SCOPE_BAG = 2;
+/** In a write: the row as the database gave it. */
+export const ROW_BAG = 3;
+/** In a write: the values that listeners or subscribers gave. */
+export const HOOK_BAG = 4;
 
 /** A parameter that no column gives a type, as in `p.views / :n`. Its value decides, so plans vary by it. */
 export interface LooseParameter {

@@ -1,4 +1,5 @@
-import type { Expr, Operation, Parameter, Query } from "./query-tree";
+import type { Expr, Operation, Parameter, Query, Source } from "./query-tree";
+import { CLASS_BAG } from "./resolution";
 
 // Questions about resolved expressions.
 
@@ -70,4 +71,16 @@ export function equalitiesOf(conditions: readonly Expr[]): Equality[] {
 
 export function withoutRepeats(exprs: readonly Expr[]): Expr[] {
   return [...new Map(exprs.map((expr) => [expr.key, expr])).values()];
+}
+
+/** Whether the expression reads nothing but the stored columns of one row. */
+export function staysInRow(expr: Expr, source: Source): boolean {
+  return descendantsOf([expr]).every(
+    (part) =>
+      part.op !== "subquery" && (part.op !== "column" || (part.source === source && !part.column.isVirtualProperty)),
+  );
+}
+
+export function parameterNames(exprs: readonly Expr[]): string[] {
+  return [...new Set(parametersOf(exprs).flatMap(({ bag, name }) => (bag === CLASS_BAG ? [name] : [])))];
 }

@@ -160,9 +160,12 @@ class Level {
   }
 }
 
-/** A transaction subscriber that calls toman must not wait for the connection that its own event holds. */
-async function withHooks(session: Session, step: () => Promise<void>): Promise<void> {
-  if (!session.dataSource.subscribers.some(hearsTransactions)) return step();
+function withHooks(session: Session, step: () => Promise<void>): Promise<void> {
+  return session.dataSource.subscribers.some(hearsTransactions) ? whileHeard(session, step) : step();
+}
+
+/** A listener that calls toman must not wait for the connection that its own event holds. */
+export async function whileHeard(session: Session, step: () => Promise<void>): Promise<void> {
   const lane = Lane.within(session);
   try {
     await lane.enter(step);

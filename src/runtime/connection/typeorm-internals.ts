@@ -1,6 +1,5 @@
-import type { DataSource, EntityManager, EntitySubscriberInterface, QueryRunner } from "typeorm";
+import type { DataSource, EntityManager, QueryRunner } from "typeorm";
 import { SQLITE_TYPES } from "../../dialects";
-import type { Entity } from "../../resolve/model/entity-model";
 
 // What the runtime uses of TypeORM beyond its documented API.
 
@@ -40,22 +39,4 @@ export function broadcast(runner: QueryRunner, event: string, ...details: unknow
 
 export function hearsQueries({ subscribers }: DataSource): boolean {
   return subscribers.length > 0 && subscribers.some((one) => "beforeQuery" in one || "afterQuery" in one);
-}
-
-/** Whether a subscriber has one of the methods, and listens to the entity. */
-export function isHeard(
-  dataSource: DataSource,
-  entity: Entity,
-  methods: readonly (keyof EntitySubscriberInterface)[],
-): boolean {
-  return dataSource.subscribers.some((subscriber) => {
-    if (!methods.some((method) => method in subscriber)) return false;
-    const wanted: unknown = subscriber.listenTo?.();
-    return (
-      !wanted ||
-      wanted === Object ||
-      wanted === entity.target ||
-      Object.prototype.isPrototypeOf.call(wanted, entity.target as object)
-    );
-  });
 }

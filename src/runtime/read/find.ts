@@ -88,7 +88,7 @@ export function find(
       if (rows.length === 0 && orFail)
         throw new TONotFoundError(`${name}: No row matches ${describeKey(idNames, key, params)}.`);
       if (rows.length === 0) return null;
-      if (reader.refs.length === 0) return reader.hydrate(rows[0]!);
+      if (reader.isFlat) return reader.hydrate(rows[0]!);
       return andThen(loadRows(session, { plans, params: values, withDeleted: false }, reader, rows), ([to]) => to!);
     });
   });
@@ -126,7 +126,7 @@ export async function findMany(
   await caller.run("read", async (session) => {
     const loader = new Loader(session, { plans, params, withDeleted: false });
     await loader.loadKeys(plan, wanted, loaded);
-    await loader.loadRefs();
+    await loader.complete();
   });
   return tokens.map((token, i) => {
     const found = loaded.get(token) ?? [];

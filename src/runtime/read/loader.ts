@@ -8,6 +8,7 @@ import type { MaybeAsync } from "../../support/maybe-async";
 import { getOrCreate, type Values } from "../../support/objects";
 import { decodeInteger } from "../../values/column-shape";
 import type { Session } from "../connection/session";
+import { fillAfterLoad, type Unheard } from "./fill-after-load";
 import { fillRefs, type Filling } from "./fill-refs";
 
 /** What a call's refs share with it. */
@@ -44,10 +45,10 @@ export function loadRows(
   reader: Reader,
   rows: readonly Row[],
 ): MaybeAsync<object[]> {
-  if (reader.refs.length === 0) return hydrateAll(reader, rows);
+  if (reader.isFlat) return hydrateAll(reader, rows);
   const loader = new Loader(session, context);
   const tos = loader.hydrate(reader, rows);
-  return loader.loadRefs().then(() => tos);
+  return loader.complete().then(() => tos);
 }
 
 export function hydrateAll({ hydrate }: Reader, rows: readonly Row[]): object[] {
@@ -60,6 +61,7 @@ export function hydrateAll({ hydrate }: Reader, rows: readonly Row[]): object[] 
 export class Loader {
   private readonly instances = new Map<object, Map<unknown, object>>();
   private readonly refs = new Map<object, Map<string, RefState>>();
+  private readonly unheard: Unheard[] = [];
   private readonly due = new Set<RefState>();
 
   constructor(
@@ -68,8 +70,8 @@ export class Loader {
   ) {}
 
   hydrate(reader: Reader, rows: readonly Row[]): object[] {
-    const { cls, identity, hydrate, refs } = reader;
-    if (!identity && refs.length === 0) return hydrateAll(reader, rows);
+    const { cls, identity, hydrate, refs, afterLoad } = reader;
+    if (!identity && reader.isFlat) return hydrateAll(reader, rows);
     const instances = identity && getOrCreate(this.instances, cls, () => new Map<unknown, object>());
     const byField = getOrCreate(this.refs, cls, () => new Map<string, RefState>());
     const states = refs.map((ref) =>
@@ -85,6 +87,7 @@ export class Loader {
       if (to) return to;
       to = hydrate(row);
       instances?.set(token, to);
+      if (afterLoad) this.unheard.push({ to, row, afterLoad });
       for (let i = 0; i < refs.length; i++) states[i]!.waiting.push({ to, key: refs[i]!.keyOf(row) });
       return to;
     });
@@ -116,13 +119,15 @@ export class Loader {
     for (const token of unmatched) loaded.set(token, this.hydrate(plan.reader, empty));
   }
 
-  async loadRefs(): Promise<void> {
+  /** Fills all that a row alone does not give. */
+  async complete(): Promise<void> {
     const fillings: Filling[] = [];
     // A set's iteration also reaches what is added to it on the way.
     for (const state of this.due) {
       this.due.delete(state);
       await this.loadRef(state, fillings);
     }
+    if (this.unheard.length > 0) await fillAfterLoad(this.session, this.unheard);
     fillRefs(fillings);
   }
 

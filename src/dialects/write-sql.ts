@@ -1,0 +1,80 @@
+import type { Driver as TypeormDriver } from "typeorm";
+
+export interface ChangeParts {
+  /** With its alias. */
+  readonly table: string;
+  readonly alias: string;
+  /** The columns of the primary key. */
+  readonly key: readonly string[];
+  readonly where: string;
+  /** A row table, with its alias. */
+  readonly from?: string | undefined;
+}
+
+/** How a family of databases changes rows. Every name comes escaped. */
+export interface WriteSql {
+  /** Whether an insert takes `returning`. */
+  readonly returnsInserted: boolean;
+  /** Whether TypeORM stores a value that is given for an auto-increment key. */
+  readonly takesCounterValue: boolean;
+  /** Whether a subquery of an update or a delete may read the table that is being changed. */
+  readonly readsChangedTable: boolean;
+  /** Where `values` has no `default` keyword: the query for a table's column names and their defaults' SQL. */
+  readonly defaultsOf?: (tableName: string) => string;
+  update(parts: ChangeParts, set: readonly (readonly [column: string, value: string])[]): string;
+  delete(parts: ChangeParts): string;
+  /** A select that waits for every other transaction that has run it on the table. Absent where writers take turns anyway. */
+  takeTurn?(table: string, key: readonly string[]): string;
+}
+
+export const standardWrites: WriteSql = {
+  returnsInserted: false,
+  takesCounterValue: false,
+  readsChangedTable: true,
+  update: ({ table, where, from }, set) =>
+    `UPDATE ${table} SET ${set.map(([column, value]) => `${column} = ${value}`).join(", ")}${from ? ` FROM ${from}` : ""} WHERE ${where}`,
+  delete: ({ table, where, from }) => `DELETE FROM ${table}${from ? ` USING ${from}` : ""} WHERE ${where}`,
+};
+
+function literal(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+export function postgresWrites({ options }: TypeormDriver): WriteSql {
+  const writes = { ...standardWrites, returnsInserted: options.type !== "aurora-postgres" };
+  // CockroachDB has no advisory locks, and is serializable.
+  if (options.type === "cockroachdb") return writes;
+  return {
+    ...writes,
+    takeTurn: (table) => `SELECT 1 FROM PG_ADVISORY_XACT_LOCK(HASHTEXT(${literal(`toman ${table}`)}))`,
+  };
+}
+
+export function mysqlWrites(driver: TypeormDriver, isMariaDb: boolean): WriteSql {
+  const joined = ({ table, from }: ChangeParts): string => (from ? `${from} STRAIGHT_JOIN ${table}` : table);
+  return {
+    returnsInserted: driver.isReturningSqlSupported("insert"),
+    takesCounterValue: true,
+    readsChangedTable: isMariaDb,
+    update: (parts, set) =>
+      `UPDATE ${joined(parts)} SET ${set.map(([column, value]) => `${parts.alias}.${column} = ${value}`).join(", ")} WHERE ${parts.where}`,
+    delete: (parts) => `DELETE ${parts.alias} FROM ${joined(parts)} WHERE ${parts.where}`,
+    // A named lock would outlast the transaction, so the table's first row stands in for one.
+    takeTurn: (table, key) => `SELECT 1 FROM ${table} ORDER BY ${key.join(", ")} LIMIT 1 FOR UPDATE`,
+  };
+}
+
+export function sqliteWrites({ returnsInserted }: Pick<WriteSql, "returnsInserted">): WriteSql {
+  return {
+    ...standardWrites,
+    returnsInserted,
+    takesCounterValue: true,
+    defaultsOf: (tableName) => `SELECT name, dflt_value FROM pragma_table_info(${literal(tableName)})`,
+    delete: (parts) => {
+      const { table, alias, key, where, from } = parts;
+      if (!from) return standardWrites.delete(parts);
+      const columns = key.map((column) => `${alias}.${column}`).join(", ");
+      return `DELETE FROM ${table} WHERE (${columns}) IN (SELECT ${columns} FROM ${from}, ${table} WHERE ${where})`;
+    },
+  };
+}

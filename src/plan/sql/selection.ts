@@ -1,0 +1,67 @@
+import type { Columns, Row } from "../../dialects/drivers/driver";
+import type { Expr, Query } from "../../resolve/model/query-tree";
+import { choose, exact, integer } from "../../resolve/model/tree-nodes";
+import { buildSelect, type Selected } from "./query-builder";
+import { Repeatable } from "./repeatable";
+import type { Planning, SqlWriter } from "./sql-writer";
+
+/** What a statement will read. Unlike a `Projection` it holds no SQL, so it can be written more than once. */
+export class Selection {
+  private readonly items: { readonly expr: Expr; readonly isExact: boolean }[] = [];
+
+  get length(): number {
+    return this.items.length;
+  }
+
+  /** A value for a decoder. */
+  value(expr: Expr): number {
+    return this.add(expr, false);
+  }
+
+  /** A value that will be bound again, or told apart from others. */
+  exact(expr: Expr): number {
+    return this.add(expr, true);
+  }
+
+  /** A condition, for `isSet` to read. */
+  flag(condition: Expr): number {
+    return this.exact(choose(condition, integer(1), integer(0)));
+  }
+
+  write(writer: SqlWriter, ordinal?: string): { selected: Required<Selected>[]; columns: Columns } {
+    const { dialect } = writer.planning;
+    const sql = this.items.map(({ expr, isExact }) =>
+      isExact ? writer.write(exact(expr)) : dialect.output(writer.write(expr), expr.type, false),
+    );
+    if (ordinal !== undefined || sql.length === 0) sql.push(ordinal ?? "1");
+    const labels = sql.map((_, i) => `_${i}`);
+    return {
+      selected: sql.map((text, i) => ({ sql: text, label: labels[i]! })),
+      columns: {
+        labels,
+        integers: this.items.flatMap(({ expr }, i) => (["integer", "unknown"].includes(expr.type.kind) ? [i] : [])),
+        exact: labels.filter((_, i) => this.items[i]?.isExact ?? true),
+      },
+    };
+  }
+
+  /** Its rows from a query. For many runs at once, each row ends with its run's number, from 1. */
+  from(planning: Planning, query: Query, { limit = "", lock = "" } = {}): Repeatable {
+    return new Repeatable(planning, (writer, rows) => {
+      const { selected, columns } = this.write(writer, rows?.ordinal);
+      return writer.statement(
+        buildSelect(writer, query, selected, rows).getQuery() + (rows ? "" : limit) + lock,
+        columns,
+      );
+    });
+  }
+
+  private add(expr: Expr, isExact: boolean): number {
+    const known = this.items.findIndex((item) => item.isExact === isExact && item.expr.key === expr.key);
+    return known >= 0 ? known : this.items.push({ expr, isExact }) - 1;
+  }
+}
+
+export function isSet(row: Row, position: number): boolean {
+  return Number(row[position]) === 1;
+}

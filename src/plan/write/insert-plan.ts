@@ -1,0 +1,98 @@
+import { TOQueryError } from "../../errors/errors";
+import type { Assignment } from "../../resolve/classes/assignments";
+import { fixedColumns } from "../../resolve/classes/row-address";
+import type { WriteModel } from "../../resolve/classes/write-model";
+import { sameColumn, type Column } from "../../resolve/model/entity-model";
+import { hasSubscriber } from "../../resolve/model/listeners";
+import type { Expr } from "../../resolve/model/query-tree";
+import { ROW_BAG } from "../../resolve/model/resolution";
+import { equalToStored, primaryKeyOf } from "../../resolve/model/stored-values";
+import { conjunctsOf, descendantsOf, parameterNames, staysInRow } from "../../resolve/model/tree-search";
+import type { Planned } from "../sql/plans-by-value-kind";
+import type { Repeatable } from "../sql/repeatable";
+import { Selection } from "../sql/selection";
+import type { Planning } from "../sql/sql-writer";
+import { compileCells, type Cell } from "./insert-cells";
+import type { ColumnValue } from "./row-change";
+
+/** What decides an insert's plan, beside its class. */
+export interface InsertShape {
+  readonly skipped: readonly number[];
+  /** The parameters that are null or undefined. */
+  readonly blank: readonly string[];
+  /** The parameters that come from `params`. */
+  readonly supplied: readonly string[];
+}
+
+export interface InsertPlan extends Planned {
+  readonly model: WriteModel;
+  /** The assignments, and what `id` and the write's `where` fix: the new row must be one that they find. */
+  readonly given: readonly ColumnValue[];
+  /** Assignments to other rows, which may only hold what a TO reads from an absent one. */
+  readonly elsewhere: readonly Assignment[];
+  readonly cells: readonly Cell[];
+  /** The fields whose own value the row is given. */
+  readonly writtenFields: ReadonlySet<string>;
+  /** Finds the new row by its key, where it meets the conditions that use `params`. Absent where it is bound to. */
+  readonly rule: Repeatable | undefined;
+}
+
+export function refuseInsert({ read }: WriteModel, written: string, problem: string): never {
+  throw new TOQueryError(
+    `${read.source.name} cannot be inserted: ${written} ${problem}. Insert through a class whose write leaves it out.`,
+  );
+}
+
+export function compileInsert(
+  planning: Planning,
+  model: WriteModel,
+  { skipped, blank, supplied }: InsertShape,
+): InsertPlan {
+  const { root, query, scope } = model;
+  const taken = model.assignments.filter((_, i) => !skipped.includes(i));
+  const assignments = taken.filter(({ source }) => source === root);
+  for (const { column, value, written } of assignments) {
+    if (!column.isInsert) refuseInsert(model, written, "is declared with insert: false");
+    if (descendantsOf([value]).some((part) => part.op === "column" && query.sources.includes(part.source)))
+      refuseInsert(model, written, "is computed from a row that does not exist yet");
+  }
+
+  const equalities = fixedColumns(root, query.where);
+  const isAutomatic = (column: Column): boolean =>
+    column.isVersion || (column.isGenerated && column.generationStrategy !== "uuid");
+  const given: ColumnValue[] = [...assignments];
+  const met = new Set(equalities.filter(({ column }) => isAutomatic(column)).map(({ condition }) => condition));
+  const fixing: Expr[] = [];
+  for (const { column, value, condition } of equalities) {
+    if (isAutomatic(column) || parameterNames([value]).some((name) => blank.includes(name))) continue;
+    if (given.some((other) => sameColumn(other.column, column))) continue;
+    given.push({
+      column,
+      value: value.op === "parameter" ? { ...value, parameter: { ...value.parameter, use: "assigned" } } : value,
+    });
+    if (column.isInsert) fixing.push(condition);
+  }
+  const rules = query.where
+    .flatMap(conjunctsOf)
+    .filter((condition) => !met.has(condition) && parameterNames([condition]).some((name) => supplied.includes(name)));
+  // What a condition gives the row meets it, unless a listener has its say or the condition also needs a join.
+  const isBound = (rule: Expr): boolean => fixing.includes(rule) && staysInRow(rule, root);
+  const mayBeAltered = model.read.source.listeners || hasSubscriber(root.entity, "Insert");
+  const open = mayBeAltered ? rules : rules.filter((rule) => !isBound(rule));
+
+  const names = given.flatMap(({ column, value }) =>
+    value.op === "parameter" && !isAutomatic(column) && !column.isDiscriminator ? parameterNames([value]) : [],
+  );
+  return {
+    model,
+    given,
+    elsewhere: taken.filter(({ source }) => source !== root),
+    cells: compileCells(planning, root.entity, given),
+    writtenFields: new Set(names.filter((name) => !supplied.includes(name))),
+    rule:
+      open.length > 0
+        ? new Selection().from(planning, { ...query, where: [...equalToStored(primaryKeyOf(root), ROW_BAG), ...open] })
+        : undefined,
+    loose: scope.resolution.loose,
+  };
+}

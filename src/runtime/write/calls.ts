@@ -1,0 +1,61 @@
+import { describeValue } from "../../errors/describe";
+import { TOQueryError } from "../../errors/errors";
+import type { WriteKind } from "../../plan/write/row-change";
+import { isTree } from "../../resolve/model/foreign-keys";
+import { andThen, type MaybeAsync } from "../../support/maybe-async";
+import { applyWrites } from "./apply";
+import { about } from "./failures";
+import { insertRows } from "./insert-rows";
+import { explainMiss } from "./locate";
+import { isHeard, prepareChange, prepareInsert, type Write, type WriteCall } from "./write";
+import { allOrNothing, setField, WriteRun } from "./write-run";
+
+// The write calls of a manager.
+
+export function changeOne(call: WriteCall, kind: WriteKind, to: object): MaybeAsync<void> {
+  const write = prepareChange(call, kind, to, "");
+  const { direct, targets } = write.plan;
+  if (!direct || (call.caller.dataSource.subscribers.length > 0 && isHeard(write))) return perform(call, [write]);
+  const bound = direct.bind(write.args);
+  const [{ version }] = targets;
+  return call.caller.run("write", (session) =>
+    andThen(session.change(bound), (matched) => {
+      if (matched !== 1) return explainMiss(session, write, matched);
+      if (version) setField(session, to, version.field, version.advance(write.values[version.field]));
+    }),
+  );
+}
+
+export function insertOne(call: WriteCall, to: object): MaybeAsync<void> {
+  const write = prepareInsert(call, to, "");
+  if (isHeard(write) || write.plan.rule || isTree(write.writes.entity)) return perform(call, [write]);
+  // One statement writes, so there is nothing to roll back.
+  return call.caller.run("write", async (session) => {
+    const run = new WriteRun(call, session, true);
+    await insertRows(run, [write]);
+    run.finish();
+  });
+}
+
+export function changeMany(call: WriteCall, kind: WriteKind, tos: Iterable<object>): MaybeAsync<void> {
+  return perform(
+    call,
+    prepareEach(`${kind}TOs`, tos, (to, path) => prepareChange(call, kind, to, path)),
+  );
+}
+
+function prepareEach<T>(method: string, tos: Iterable<object>, prepare: (to: object, path: string) => T): T[] {
+  if (typeof tos !== "object" || tos === null || !(Symbol.iterator in tos))
+    throw new TOQueryError(`${method} takes an array of TOs, not ${describeValue(tos)}.`);
+  const seen = new Set<object>();
+  return [...tos].flatMap((to, i) => {
+    // The same instance again would only conflict with its own version.
+    if (seen.size === seen.add(to).size) return [];
+    const path = `[${i}]`;
+    return [about(path, () => prepare(to, path))];
+  });
+}
+
+function perform(call: WriteCall, writes: readonly Write[]): MaybeAsync<void> {
+  if (writes.length > 0) return allOrNothing(call, writes.some(isHeard), (run) => applyWrites(run, writes));
+}

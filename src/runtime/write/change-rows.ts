@@ -1,0 +1,94 @@
+import type { Row } from "../../dialects/drivers/driver";
+import { compileBoundValue } from "../../plan/sql/bound-value";
+import { eventOf, repeatableChange, type ColumnValue } from "../../plan/write/row-change";
+import type { Target } from "../../plan/write/target-plan";
+import { sameColumn } from "../../resolve/model/entity-model";
+import { isTree } from "../../resolve/model/foreign-keys";
+import { HOOK_BAG } from "../../resolve/model/resolution";
+import { assignsBlank } from "../../values/blanks";
+import { BatchMissed, conflict, notFound, notUnique, nowhereToGo } from "./failures";
+import { hearValuesChange } from "./hooks/assigned-values";
+import { hearEntityChange } from "./hooks/entity-change";
+import { explainMiss, keyAt, locate, type Located } from "./locate";
+import { changeEach } from "./repeat";
+import { TreeUpkeep } from "./trees/tree-upkeep";
+import { isHeard, withBag, type Change, type Subject } from "./write";
+import type { WriteRun } from "./write-run";
+
+/** Updates or deletes the rows of writes that have one plan. Where anything listens, there is one write. */
+export async function changeRows(run: WriteRun, writes: readonly Change[]): Promise<void> {
+  const first = writes[0]!;
+  const { inPlace, direct, targets } = first.plan;
+  const heard = isHeard(first);
+  if (inPlace && !heard && (direct || writes.length > 1)) {
+    const matched = await changeEach(run, inPlace, writes);
+    if (matched !== writes.length)
+      throw writes.length > 1 ? new BatchMissed() : await explainMiss(run.session, first, matched);
+    for (const write of writes) advanceVersion(run, write, targets[0]);
+    return;
+  }
+
+  // Before any row is locked, so that writers of a tree do not wait for each other in a circle.
+  for (const { change, movesNode } of targets)
+    if (movesNode || (heard && isTree(change.source.entity))) await run.takeTurn(change.source.entity);
+  const located = await locate(run, writes);
+  for (const target of targets) {
+    const present = located.filter((one) => hasRow(one, target));
+    if (present.length > 0) await changeTarget(run, target, present, heard);
+  }
+}
+
+/** A TO that read blanks from an absent row may write them back. Any other value has nowhere to go. */
+function hasRow({ write, row }: Located, { key, assignments }: Target): boolean {
+  if (!keyAt(row, key).includes(null)) return true;
+  const lost = assignments.find((assignment) => !assignsBlank(assignment, write.values));
+  if (lost) throw nowhereToGo(write, lost);
+  return false;
+}
+
+async function changeTarget(run: WriteRun, target: Target, located: readonly Located[], heard: boolean): Promise<void> {
+  const { change, links } = target;
+  const { entity } = change.source;
+  const first = located[0]!;
+  const hearing = heard
+    ? await (target.throughEntity ? hearEntityChange : hearValuesChange)(run, first, target)
+    : undefined;
+  if (hearing?.isUnchanged) return;
+  const statement = hearing?.set ? repeatableChange(run.planning, { ...change, set: hearing.set }) : target.statement;
+  const subjects = hearing ? [withBag(first, HOOK_BAG, hearing.values)] : located;
+  const newKey = keyAfter(run, target, first.row, hearing?.set, subjects[0]!);
+
+  const tree =
+    target.movesNode || (hearing?.set && isTree(entity)) ? new TreeUpkeep(run, entity, first.write) : undefined;
+  const node = await tree?.nodeAt(keyAt(first.row, target.key));
+  if (node && eventOf(change) === "Remove") await tree!.remove(node);
+  for (const link of links) await changeEach(run, link, located);
+  const matched = await changeEach(run, statement, subjects);
+  if (matched !== located.length) {
+    if (located.length > 1) throw new BatchMissed();
+    throw matched > 1 ? notUnique(first.write) : target.version ? conflict(first.write, target) : notFound(first.write);
+  }
+  if (node && change.kind === "update") await tree!.follow(node, newKey);
+  for (const { write } of located) advanceVersion(run, write, target);
+  await hearing?.after(newKey);
+}
+
+/** A listener may have changed the key. */
+function keyAfter(
+  run: WriteRun,
+  target: Target,
+  row: Row,
+  set: readonly ColumnValue[] | undefined,
+  { args }: Subject,
+): Row {
+  if (!set) return keyAt(row, target.newKey);
+  return target.change.source.entity.primaryColumns.map((column, i) => {
+    const value = set.find((entry) => sameColumn(entry.column, column))?.value;
+    if (!value) return row[target.key[i]!];
+    return compileBoundValue(value, run.planning)?.(args) ?? row[target.newKey[i]!];
+  });
+}
+
+function advanceVersion(run: WriteRun, { to, values }: Change, { version }: Target): void {
+  if (version) run.set(to, version.field, version.advance(values[version.field]));
+}
