@@ -6,7 +6,7 @@ import { elementKind, isTextual, type ValueType } from "../resolve/model/value-t
 import { isArray, isPlainObject, isRecord } from "../support/objects";
 import { parseDate, parseTimestamp } from "../support/temporal";
 import { isDefault } from "../values/blanks";
-import { coerce } from "../values/coerce";
+import { coerceFor } from "../values/coerce";
 import { withoutTransformer, type Conversion } from "../values/conversion";
 import { compileEncoder, type Encoder } from "../values/encode";
 import { asFindGives } from "../values/entity-values";
@@ -34,7 +34,7 @@ export function compileJsonReader(
   const check = (value: unknown): unknown => {
     if (value === null || value === undefined) return type.nullable ? null : mismatch("a value", null);
     if (isInterval(type)) intervalText(value);
-    const coerced = coerce(value, type);
+    const coerced = coerceFor(dialect, value, type);
     const problem = dialect.rejects(coerced);
     if (problem) throw new Mismatch(problem);
     if (isStored && type.column) checkBounds(coerced, type.kind, type.column, conversion);

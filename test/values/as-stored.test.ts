@@ -28,6 +28,7 @@ function model(kind: DatabaseKind) {
     level: optional("simple-enum", { enum: [0, 2, 10] }),
     doc: optional("json"),
     email: optional(String, { transformer: email }),
+    weight: optional("float"),
     price: optional(Number, { transformer: cents }),
     ...(kind !== "mysql" && { tags: optional("simple-enum", { enum: ["a,b", "a", "b", "c"], array: true }) }),
     ...(kind === "mysql" && { bits: optional("bit", { precision: 16 }), one: optional("bit") }),
@@ -36,7 +37,13 @@ function model(kind: DatabaseKind) {
     parent: { type: "many-to-one", target: "Item", inverseSide: "children" },
     children: { type: "one-to-many", target: "Item", inverseSide: "parent" },
   };
-  return { entities: [new EntitySchema<any>({ name: "Item", columns, relations } as any)] };
+  const Weights = new EntitySchema<any>({
+    name: "Weights",
+    type: "view",
+    expression: "select weight from item",
+    columns: { weight: { type: Object } },
+  } as any);
+  return { entities: [new EntitySchema<any>({ name: "Item", columns, relations } as any), Weights] };
 }
 
 const itemTO = (field: string) =>
@@ -183,6 +190,25 @@ describeEachDatabase("what is stored", model, (db) => {
         expect(await select(form.replaceAll("#", "i.bits"))).toEqual(Buffer.from([1, 2]));
         expect(await select(form.replaceAll("#", "i.one"))).toEqual(Buffer.from([1]));
       }
+    });
+
+    it("keeps the driver's types in a QueryBuilder's raw rows", async () => {
+      await store("made", "2024-05-17 10:00:00");
+      const rows = await db.toMan.createQuery(itemTO("made")).toQueryBuilder().getRawMany();
+      expect(rows).toEqual([{ id: 1, value: new Date(2024, 4, 17, 10) }]);
+    });
+
+    it("is a float's own digits in a view column of no type", async () => {
+      await store("weight", "1.1", "2.2");
+      const query = db.toMan
+        .createQuery(declareTO({ read: "select w.weight from Weights w" }, ["weight"]))
+        .sort("weight");
+      const first = await query.getPage({ size: 1 });
+      const second = await query.getPage({ size: 1, after: first.next! });
+      const streamed = [];
+      for await (const to of query.stream()) streamed.push(to);
+      for (const tos of [await query.getResults(), [...first.items, ...second.items], streamed])
+        expect(tos).toEqual([{ weight: 1.1 }, { weight: 2.2 }]);
     });
 
     it("is the text of a zero date", async () => {

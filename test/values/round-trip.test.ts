@@ -90,6 +90,18 @@ describeEachDatabase("a value's round trip", wideTable, (db) => {
           expect(await stored()).toEqual(before);
         });
 
+        it("leaves them as they were after JSON too", async () => {
+          await fill();
+          const before = await stored();
+          // JSON has no Infinity, and what it makes of a year before 1 is no request input.
+          const isFarOff = (value: unknown) =>
+            value === Infinity || value === -Infinity || (value instanceof Date && !/^\d/.test(value.toJSON()));
+          const body = (to: object) => Object.fromEntries(Object.entries(to).filter(([, value]) => !isFarOff(value)));
+          for (const to of await read())
+            await toMan.updateTO(toMan.fromJSON(WideTO, JSON.parse(JSON.stringify(body(to)))));
+          expect(await stored()).toEqual(before);
+        });
+
         it("reads the same from another row that it was written to", async () => {
           await fill();
           const tos = await read();

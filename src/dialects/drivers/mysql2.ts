@@ -1,6 +1,7 @@
 import type { EventEmitter } from "node:events";
 import { getOrCreate } from "../../support/objects";
 import { codeOf, ROWS_IN_CHUNK, type BoundSql, type Driver, type Link, type Row, type Sink } from "./driver";
+import { floatTrimmer, type Field } from "./float-digits";
 import { holdingInstances } from "./held-instances";
 import { PreparedStatements, type PreparingConnection } from "./mysql2-statements";
 import { sparing, type TypeCast } from "./type-cast";
@@ -18,7 +19,7 @@ interface Header {
   readonly info?: string;
 }
 
-type Callback = (error: Error | null, result: Row[] | Header) => void;
+type Callback = (error: Error | null, result: Row[] | Header, fields?: readonly Field[]) => void;
 
 interface Command extends EventEmitter {
   /** The callback. Without one, rows are emitted and not collected. */
@@ -72,7 +73,9 @@ function send(
   const options: Options = { sql, rowsAsArray: true, nestTables: false, timeout };
   const prepared = mayPrepare(link, bound) ? preparedOn(connection) : undefined;
   const command = prepared?.send(options, () =>
-    connection.execute(options, withCountsAsText(bound), (error, result) => {
+    connection.execute(options, withCountsAsText(bound), (error, result, fields) => {
+      const trim = floatTrimmer(fields, bound);
+      if (trim && Array.isArray(result)) result.forEach(trim);
       if (!error || !NOT_AS_PREPARED.includes(codeOf(error))) return callback(error, result);
       if (codeOf(error) === NO_ROOM) prepared.makeRoom();
       else prepared.close(sql);
@@ -167,6 +170,10 @@ function streamRows(link: Link<Connection>, bound: BoundSql, sink: Sink): Promis
       onResult = command.onResult ?? settle;
       command.onResult = undefined;
       const end = (error?: Error): void => (command === current ? finish(error) : undefined);
+      command.once("fields", (fields?: readonly Field[]) => {
+        const trim = floatTrimmer(fields, bound);
+        if (trim) command.prependListener("result", trim);
+      });
       command.on("result", take).on("error", end).on("end", end);
     });
   });

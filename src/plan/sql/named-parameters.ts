@@ -24,5 +24,6 @@ export function namedParameters(
     slot.kind === "text"
       ? slot.write(args, binder)
       : binder.add(slot.kind === "literal" ? slot.text : slot.read(args, now));
-  return { writer: new SqlWriter(planning, fill), parameters };
+  const dialect = { ...planning.dialect, output: planning.dialect.rawOutput ?? planning.dialect.output };
+  return { writer: new SqlWriter({ ...planning, dialect }, fill), parameters };
 }
