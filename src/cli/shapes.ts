@@ -8,6 +8,7 @@ import {
   type ReadModel,
   type RefField,
 } from "../resolve/classes/read-model";
+import { unscoped } from "../resolve/model/catalog";
 import { isMandatory, type Column, type Embedded } from "../resolve/model/entity-model";
 import type { Expr, Query } from "../resolve/model/query-tree";
 import { Resolution } from "../resolve/model/resolution";
@@ -142,7 +143,7 @@ function excludesNull({ where }: Query, { key }: Expr): boolean {
 function refGives({ entities }: Project, { ref, keys }: RefField): Given {
   const shape: Shape = { is: "to", cls: ref.target.cls };
   if (ref.many) return { shape: { is: "array", of: shape }, nullable: false };
-  const nested = new Faults().attempt(() => resolveRead(ref.target, new Resolution(entities)));
+  const nested = new Faults().attempt(() => resolveRead(ref.target, new Resolution(unscoped(entities))));
   if (!nested) return { shape, nullable: false };
   const { query, main } = nested;
   const isNarrowed =

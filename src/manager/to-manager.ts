@@ -4,8 +4,9 @@ import { describeValue } from "../errors/describe";
 import { TOError, TOQueryError } from "../errors/errors";
 import { applyToEntity } from "../memory/apply";
 import { fromEntity } from "../memory/from-entity";
+import { Scopes } from "../resolve/classes/scopes";
 import { findFaults } from "../resolve/classes/validate";
-import { Caller } from "../runtime/connection/caller";
+import { Caller, type ScopeList } from "../runtime/connection/caller";
 import { availableLevel, transact } from "../runtime/connection/transaction";
 import { dataSourceOf } from "../runtime/connection/typeorm-internals";
 import { find, findMany } from "../runtime/read/find";
@@ -14,6 +15,7 @@ import { changeMany, changeOne, insertOne } from "../runtime/write/calls";
 import { plansOfInstance, writeCall } from "../runtime/write/write";
 import { fromJSON } from "../web/from-json";
 import { checkedParams, copyOfParams, settled, withParams } from "./calls";
+import { scopeValues, scopingOf } from "./scoping";
 import { Query, type TOQuery } from "./to-query";
 
 export interface TOManagerOptions {
@@ -27,6 +29,16 @@ export interface TOManagerOptions {
    * ```
    */
   entityManager?: (() => EntityManager | null | undefined) | undefined;
+  /**
+   * Which rows exist for a caller. A row out of scope cannot be read, written or pointed at.
+   *
+   * ```ts
+   * new TOManager(dataSource, { scopes: ["from Invoice i where i.tenantId = :tenantId"] }).scoped({ tenantId: 7 });
+   * ```
+   */
+  scopes?: readonly string[] | undefined;
+  /** Asked on each call for the scopes' values, unless `scoped` has given them. */
+  scopeParams?: (() => object | null | undefined) | undefined;
 }
 
 export interface TOFindOptions {
@@ -45,14 +57,16 @@ export interface TOTransactionOptions {
  */
 export class TOManager {
   private caller: Caller;
-  private readonly source: DataSource | EntityManager;
+  /** They outlast `unscoped`, so that `scoped` never gives a manager that sees everything. */
+  private scopes: ScopeList | undefined;
+  private source: DataSource | EntityManager;
 
   /** Made from a transactional EntityManager, or a query runner's, it runs on that connection. */
   constructor(source: DataSource | EntityManager, options?: TOManagerOptions) {
     if (typeof (source as Partial<DataSource> | undefined)?.createQueryBuilder !== "function" || "metadata" in source) {
       throw new TOError(`TOManager takes a DataSource or an EntityManager, not ${describeValue(source)}.`);
     }
-    checkOptions("TOManager", options, "preparedStatements", "entityManager");
+    checkOptions("TOManager", options, "preparedStatements", "entityManager", "scopes", "scopeParams");
     const { entityManager, preparedStatements } = options ?? {};
     if (entityManager !== undefined && typeof entityManager !== "function") {
       throw new TOQueryError(
@@ -67,7 +81,12 @@ export class TOManager {
       prepared: preparedStatements ?? true,
     };
     this.source = source;
-    this.caller = new Caller(manager ? dataSourceOf(manager) : (source as DataSource), binding);
+    this.caller = new Caller(
+      manager ? dataSourceOf(manager) : (source as DataSource),
+      binding,
+      options && scopingOf(options),
+    );
+    this.scopes = this.caller.scoping?.list;
   }
 
   /** TypeORM's manager for the connection that a call made now would use: inside a transaction, the transaction's. */
@@ -78,9 +97,31 @@ export class TOManager {
     return runner?.manager ?? ("entityMetadatas" in source ? source.manager : source);
   }
 
-  /** Throws one `TODefinitionError` that lists every fault of the classes, and of those that their refs reach. */
+  /**
+   * A manager whose scopes have these values, in place of `scopeParams`. It is cheap: make one for each request.
+   *
+   * ```ts
+   * await toMan.scoped({ tenantId: 7 }).findTO(InvoiceTO, 1); // ... WHERE i.tenantId = $1 AND i.id = $2
+   * ```
+   */
+  scoped(values: object): TOManager {
+    const list = this.scopes;
+    if (!list)
+      throw new TOError("This manager has no scopes for these values. Pass { scopes: [...] } to new TOManager.");
+    return this.with(this.caller.under({ list, values: scopeValues(list, values, "scoped takes") }));
+  }
+
+  /** A manager that sees every row, for work such as a login or a nightly job. */
+  unscoped(): TOManager {
+    return this.with(this.caller.under(undefined));
+  }
+
+  /** Throws one `TODefinitionError` that lists every fault of the scopes, the classes, and those that their refs reach. */
   validate(...classes: TOClass[]): void {
-    findFaults(this.caller.engine.entities, classes, "all").throwIfAny();
+    const { entities, planning } = this.caller.engine;
+    const faults = findFaults(planning.catalog, classes, "all");
+    for (const fault of new Scopes(entities, this.scopes?.texts ?? []).faults.list) faults.add(fault);
+    faults.throwIfAny();
   }
 
   /**
@@ -92,18 +133,20 @@ export class TOManager {
    */
   findTO<T extends object>(cls: TOClass<T>, id: unknown, params?: object, options?: TOFindOptions): Promise<T | null> {
     return settled(() =>
-      find(this.caller, cls, id, checkedParams(params), lockOf(options), false),
+      find(this.caller.forCall(), cls, id, checkedParams(params), lockOf(options), false),
     ) as Promise<T | null>;
   }
 
   /** As `findTO`, with a `TONotFoundError` in place of null. */
   findTOOrFail<T extends object>(cls: TOClass<T>, id: unknown, params?: object, options?: TOFindOptions): Promise<T> {
-    return settled(() => find(this.caller, cls, id, checkedParams(params), lockOf(options), true)) as Promise<T>;
+    return settled(() =>
+      find(this.caller.forCall(), cls, id, checkedParams(params), lockOf(options), true),
+    ) as Promise<T>;
   }
 
   /** The TO or null for each id, in the order of the ids, from one statement. */
   findTOs<T extends object>(cls: TOClass<T>, ids: Iterable<unknown>, params?: object): Promise<(T | null)[]> {
-    return settled(() => findMany(this.caller, cls, ids, checkedParams(params))) as Promise<(T | null)[]>;
+    return settled(() => findMany(this.caller.forCall(), cls, ids, checkedParams(params))) as Promise<(T | null)[]>;
   }
 
   /**
@@ -130,11 +173,9 @@ export class TOManager {
     const { caller } = this;
     const isolation = options?.isolation && availableLevel(caller.dataSource, options.isolation);
     return caller.run("begin", (session) =>
-      transact(session, { isolation, joinable: true, mayOnlyRead: true }, (lane) => {
-        const tx = new TOManager(caller.dataSource);
-        tx.caller = caller.within(lane);
-        return work(tx);
-      }),
+      transact(session, { isolation, joinable: true, mayOnlyRead: true }, (lane) =>
+        work(this.with(caller.within(lane))),
+      ),
     );
   }
 
@@ -160,7 +201,7 @@ export class TOManager {
 
   /** A TO from a request body: declared fields only, converted and checked. A field that the body lacks is undefined. */
   fromJSON<T extends object>(cls: TOClass<T>, body: unknown): T {
-    return fromJSON(this.caller.engine.plans, cls, body) as T;
+    return fromJSON(this.caller.plans, cls, body) as T;
   }
 
   /** A TO from an entity that is in memory, with no query. */
@@ -180,6 +221,14 @@ export class TOManager {
       ),
     );
     return entity;
+  }
+
+  private with(caller: Caller): TOManager {
+    const manager = Object.create(TOManager.prototype) as TOManager;
+    manager.caller = caller;
+    manager.scopes = this.scopes;
+    manager.source = this.source;
+    return manager;
   }
 }
 

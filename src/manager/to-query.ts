@@ -102,35 +102,35 @@ export class Query<T> implements TOQuery<T> {
   }
 
   getResults(): Promise<T[]> {
-    return settled(() => list(this.state)) as Promise<T[]>;
+    return settled(() => list(this.state.forCall())) as Promise<T[]>;
   }
 
   getSingleResult(): Promise<T | null> {
-    return single(this.state) as Promise<T | null>;
+    return settled(() => single(this.state.forCall())) as Promise<T | null>;
   }
 
   getCount(): Promise<number> {
-    return count(this.state);
+    return settled(() => count(this.state.forCall()));
   }
 
   getPage(request: TOPageRequest): Promise<TOPage<T>> {
-    return settled(() => page(this.state, request?.size, request?.after)) as Promise<TOPage<T>>;
+    return settled(() => page(this.state.forCall(), request?.size, request?.after)) as Promise<TOPage<T>>;
   }
 
   stream(): AsyncGenerator<T, void, undefined> {
-    return stream(this.state) as AsyncGenerator<T, void, undefined>;
+    return stream(this.state.forCall()) as AsyncGenerator<T, void, undefined>;
   }
 
   toSQL(): { sql: string; parameters: unknown[] } {
-    const { sql, values } = bindList(this.state).bound;
+    const { sql, values } = bindList(this.state.forCall()).bound;
     return { sql, parameters: values };
   }
 
   toQueryBuilder(): SelectQueryBuilder<ObjectLiteral> {
-    const { state } = this;
+    const state = this.state.forCall();
     const { caller, cls, limit, offset } = state;
-    const { planning, plans } = caller.engine;
-    const builder = listQueryBuilder(planning, plans.of(cls).source, state.shape("rows"), state.args(undefined));
+    const { plans } = caller;
+    const builder = listQueryBuilder(plans.planning, plans.of(cls).source, state.shape("rows"), state.args(undefined));
     const { runner } = caller;
     if (runner) builder.setQueryRunner(runner);
     // MySQL has no offset without a limit.

@@ -79,7 +79,7 @@ class Copier {
     const { ref } = field;
     const { cls } = ref.target;
     const nested = getOrCreate(nestedModels, ref, () => {
-      const resolved = resolveRead(ref.target, new Resolution(model.scope.resolution.entities));
+      const resolved = resolveRead(ref.target, new Resolution(model.scope.resolution.catalog));
       restrictToParent(resolved, ref);
       breakTies(resolved.query);
       return resolved;

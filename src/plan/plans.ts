@@ -33,7 +33,7 @@ export class Plans {
     let plans = this.known(cls);
     if (!plans || plans.isOutdated) {
       // A fault behind a ref shows at once, and not only when the data first leads there.
-      findFaults(this.planning.dataSource.entityMetadatas, [cls], "reading").throwIfAny();
+      findFaults(this.planning.catalog, [cls], "reading").throwIfAny();
       this.classes.set(cls, (plans = new ClassPlans(this, new ClassSource(cls), `${this.classCount++}:`)));
     }
     return plans;
@@ -102,6 +102,6 @@ export class ClassPlans {
   }
 
   private resolution(): Resolution {
-    return new Resolution(this.planning.dataSource.entityMetadatas);
+    return new Resolution(this.planning.catalog);
   }
 }

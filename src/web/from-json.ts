@@ -66,7 +66,9 @@ function compileField(plans: Plans, classPlans: ClassPlans, field: Field): Field
   const written = assignments.find(
     ({ value }) => value.op === "parameter" && parametersOf([value])[0]?.name === field.name,
   );
-  const type = written ? typeOfColumn(written.column, written.source.optional) : field.expr.type;
+  const type = written
+    ? typeOfColumn(written.column, written.source.optional || !!written.echo?.hiddenBy)
+    : field.expr.type;
   return compileJsonReader(type, field.options, written !== undefined || field.expr.op === "column", plans.planning);
 }
 

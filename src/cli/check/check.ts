@@ -34,7 +34,7 @@ function checkClass(project: Project, cls: TOClass): Finding[] {
   const faults = faultsOf(project, cls);
   // One faulty field does not hide what is wrong with the others.
   const model = new Faults().attempt(() =>
-    resolveSoundFields(new ClassSource(cls), new Resolution(project.entities), new Faults()),
+    resolveSoundFields(new ClassSource(cls), new Resolution(project.planning.catalog), new Faults()),
   );
   if (!model) return faults;
   const warnings = warningsOf(project, model).map((warning) => findingOf(project, cls, warning, "warning"));

@@ -7,6 +7,9 @@ import { parseSelect } from "../../language/parser";
 import { passedListeners } from "../../plan/write/passed-listeners";
 import { resolveId } from "../../resolve/classes/id";
 import type { ReadModel } from "../../resolve/classes/read-model";
+import type { WriteModel } from "../../resolve/classes/write-model";
+import type { Expr, Query } from "../../resolve/model/query-tree";
+import { parameterNames } from "../../resolve/model/tree-search";
 import { yieldsAtMostOneRow } from "../../resolve/model/uniqueness";
 import { classNode } from "../project/declarations";
 import type { Project } from "../project/project";
@@ -18,13 +21,40 @@ export function warningsOf(project: Project, model: ReadModel): Fault[] {
     ...unreadElements(project, model),
     ...looseId(model),
     ...unheardWrites(project, model),
+    ...unguardedWrites(project, model),
   ];
 }
 
-function unheardWrites({ plans }: Project, { source }: ReadModel): Fault[] {
-  const model = source.fragment("write") && new Faults().attempt(() => plans.of(source.cls).writes.outline.model);
+function writeModelOf({ plans }: Project, { source }: ReadModel): WriteModel | undefined {
+  return source.fragment("write") && new Faults().attempt(() => plans.of(source.cls).writes.outline.model);
+}
+
+/** A parameter that narrows what is read, and not what is written, is an access rule with a hole in it. */
+function unguardedWrites(project: Project, read: ReadModel): Fault[] {
+  const model = writeModelOf(project, read);
+  if (!model) return [];
+  const conditionsOf = ({ where, having, sources }: Query): Expr[] => [
+    ...where,
+    ...having,
+    ...sources.flatMap(({ join, on }) => (join === "inner" ? on : [])),
+  ];
+  const guarding = parameterNames(conditionsOf(model.query));
+  const fragment = read.source.fragment("read")!;
+  return parameterNames(conditionsOf(model.read.query))
+    .filter((name) => !guarding.includes(name))
+    .map((name) =>
+      at(
+        fragment,
+        tokenize(fragment).find(({ kind, value }) => kind === "parameter" && value === name)!,
+        `:${name} limits what is read, but guards no write. If it is an access rule, make it one of the manager's scopes, or repeat it in the write's where.`,
+      ),
+    );
+}
+
+function unheardWrites(project: Project, read: ReadModel): Fault[] {
+  const model = writeModelOf(project, read);
   const message = model && passedListeners(model);
-  return message ? [{ message, site: { owner: source.cls } }] : [];
+  return message ? [{ message, site: { owner: read.source.cls } }] : [];
 }
 
 function at(fragment: Fragment, span: Span, message: string): Fault {

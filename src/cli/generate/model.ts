@@ -40,7 +40,8 @@ export function buildDtos(project: Project, entries: readonly DtoEntry[], direct
   for (const draft of drafts) declare(draft, drafts, drafts.length === entries.length ? note : () => undefined);
   for (const { cls, entry, entity } of failed ? [] : drafts) {
     if (entity)
-      for (const { message } of findFaults(project.entities, [cls], "all").list) note(entry.name.offset, message);
+      for (const { message } of findFaults(project.planning.catalog, [cls], "all").list)
+        note(entry.name.offset, message);
   }
   const dtos = (failed ? [] : drafts).map((draft) =>
     dtoOf(project, draft, new Imports(project, directory, draft.entry.name.text, names), note),

@@ -62,14 +62,24 @@ async function loadDataSource(modules: Modules, file: string): Promise<DataSourc
   const [dataSource, another] = new Set(exported.filter((value) => value instanceof typeorm.DataSource));
   if (!dataSource || another) throw new Misuse(`${shown(file)} must export ${another ? "only one" : "a"} DataSource.`);
 
-  // TypeORM would import what its globs match without the compiler.
-  const listed: unknown[] = Object.values(dataSource.options.entities ?? []);
+  const entities = (await loadListed(modules, dataSource.options.entities)).filter(
+    (entry) => typeof entry === "function" || entry instanceof typeorm.EntitySchema,
+  );
+  const subscribers = await loadListed(modules, dataSource.options.subscribers).catch((): unknown[] => []);
+  Object.assign(dataSource.options, { entities: [...new Set(entities)], subscribers: [], migrations: [] });
+  await (dataSource as unknown as { buildMetadatas(): Promise<void> }).buildMetadatas();
+  // Only what they listen to is asked, so their constructors, which may need services, do not run.
+  for (const { target } of typeorm.getMetadataArgsStorage().entitySubscribers)
+    if (subscribers.includes(target)) dataSource.subscribers.push(Object.create(target.prototype as object) as object);
+  if (dataSource.entityMetadatas.length === 0) throw new Misuse(`The DataSource of ${shown(file)} has no entities.`);
+  return dataSource;
+}
+
+/** The classes of an option. TypeORM would import what its globs match without the compiler. */
+async function loadListed(modules: Modules, option: object | undefined): Promise<unknown[]> {
+  const listed: unknown[] = Object.values(option ?? []);
   const matched = listed.flatMap((entry) => (typeof entry === "string" ? sourceFiles(entry) : []));
   modules.expect(matched);
   for (const source of matched) listed.push(...Object.values(await modules.load(source)).flat());
-  const entities = listed.filter((entry) => typeof entry === "function" || entry instanceof typeorm.EntitySchema);
-  Object.assign(dataSource.options, { entities: [...new Set(entities)], subscribers: [], migrations: [] });
-  await (dataSource as unknown as { buildMetadatas(): Promise<void> }).buildMetadatas();
-  if (dataSource.entityMetadatas.length === 0) throw new Misuse(`The DataSource of ${shown(file)} has no entities.`);
-  return dataSource;
+  return listed;
 }

@@ -74,5 +74,5 @@ export function findingOf(
 }
 
 export function faultsOf(project: Project, cls: TOClass): Finding[] {
-  return findFaults(project.entities, [cls], "all").list.map((fault) => findingOf(project, cls, fault));
+  return findFaults(project.planning.catalog, [cls], "all").list.map((fault) => findingOf(project, cls, fault));
 }

@@ -26,8 +26,8 @@ export function compileFind(
   lock: Lock | undefined,
   kindOf: ResolveOptions["kindOf"],
 ): FindPlan {
-  const { dialect, dataSource } = planning;
-  const model = resolveRead(source, new Resolution(dataSource.entityMetadatas, { kindOf }));
+  const { dialect } = planning;
+  const model = resolveRead(source, new Resolution(planning.catalog, { kindOf }));
   const { query } = model;
   const id = resolveId(model, { inFieldTerms: true });
   query.where.push(id);

@@ -47,7 +47,7 @@ export function compileFindMany(
   keyNames: readonly string[],
   kindOf: ResolveOptions["kindOf"],
 ): KeyedPlan {
-  const model = resolveRead(source, new Resolution(planning.dataSource.entityMetadatas, { kindOf }));
+  const model = resolveRead(source, new Resolution(planning.catalog, { kindOf }));
   const { query } = model;
   const lasting = lastingIdentity(model);
   const id = resolveId(model, { inFieldTerms: true });
@@ -67,7 +67,7 @@ export function compileByPrimaryKey(
   position: number,
   kindOf: ResolveOptions["kindOf"],
 ): KeyedPlan {
-  const model = resolveRead(source, new Resolution(planning.dataSource.entityMetadatas, { kindOf }));
+  const model = resolveRead(source, new Resolution(planning.catalog, { kindOf }));
   const { query } = model;
   const conditions = equalToStored(primaryKeyOf(query.sources[position]!), OWN_BAG);
   query.where.push(...conditions);
@@ -76,7 +76,7 @@ export function compileByPrimaryKey(
 }
 
 export function compileRef(planning: Planning, ref: Ref, options: ResolveOptions): KeyedPlan {
-  const model = resolveRead(ref.target, new Resolution(planning.dataSource.entityMetadatas, options));
+  const model = resolveRead(ref.target, new Resolution(planning.catalog, options));
   const { query } = model;
   const lasting = lastingIdentity(model);
   const ownConditions = query.where.length;

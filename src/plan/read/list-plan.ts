@@ -66,10 +66,7 @@ function resolveList(
   shape: ListShape,
   kindOf: ResolveOptions["kindOf"],
 ): ResolvedList {
-  const model = resolveRead(
-    source,
-    new Resolution(planning.dataSource.entityMetadatas, { withDeleted: shape.withDeleted, kindOf }),
-  );
+  const model = resolveRead(source, new Resolution(planning.catalog, { withDeleted: shape.withDeleted, kindOf }));
   const { query, scope, named } = model;
   const read = source.fragment("read")!;
   let order = describeOrder(read, parseSelect(read).orderBy);

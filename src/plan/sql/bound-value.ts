@@ -7,7 +7,11 @@ import type { Args } from "./statement";
 
 /** The value that the database is given for a parameter or a literal. Undefined for what it has to compute. */
 export function compileBoundValue(expr: Expr, conversion: Conversion): ((args: Args) => unknown) | undefined {
-  if (expr.op === "literal") return () => constantValue(expr);
+  if (expr.op === "literal")
+    return () => {
+      const value = constantValue(expr);
+      return value === null ? null : conversion.dialect.bindValue(value, expr.type);
+    };
   if (expr.op !== "parameter") return undefined;
   const { parameter } = expr;
   const { supply, bag } = parameter;

@@ -45,10 +45,14 @@ export class Selection {
     };
   }
 
-  /** Its rows from a query. For many runs at once, each row ends with its run's number, from 1. */
-  from(planning: Planning, query: Query, { limit = "", lock = "" } = {}): Repeatable {
+  /** Its rows from a query, or its one row from none. For many runs at once, each row ends with its run's number, from 1. */
+  from(planning: Planning, query: Query | undefined, { limit = "", lock = "" } = {}): Repeatable {
     return new Repeatable(planning, (writer, rows) => {
       const { selected, columns } = this.write(writer, rows?.ordinal);
+      if (!query) {
+        const table = rows ? ` FROM (${rows.select}) ${writer.escape(rows.alias)}` : "";
+        return writer.statement(`SELECT ${selectList(writer, selected)}${table}`, columns);
+      }
       return writer.statement(
         buildSelect(writer, query, selected, rows).getQuery() + (rows ? "" : limit) + lock,
         columns,
@@ -64,4 +68,8 @@ export class Selection {
 
 export function isSet(row: Row, position: number): boolean {
   return Number(row[position]) === 1;
+}
+
+export function selectList(writer: SqlWriter, selected: readonly Required<Selected>[]): string {
+  return selected.map(({ sql, label }) => `${sql} AS ${writer.escape(label)}`).join(", ");
 }

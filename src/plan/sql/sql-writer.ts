@@ -3,7 +3,9 @@ import type { Binder } from "../../dialects/dialect";
 import type { Columns } from "../../dialects/drivers/driver";
 import { TOQueryError } from "../../errors/errors";
 import { nearest } from "../../errors/suggest";
+import type { Catalog } from "../../resolve/model/catalog";
 import type { ColumnExpr, Expr, LiteralExpr, Parameter, Query, Source } from "../../resolve/model/query-tree";
+import { SCOPE_BAG } from "../../resolve/model/resolution";
 import { emptyQuery } from "../../resolve/model/tree-nodes";
 import { descendantsOf } from "../../resolve/model/tree-search";
 import { LIMITS } from "../../support/limits";
@@ -17,6 +19,7 @@ import { slotMark, Statement, type Args, type Slot } from "./statement";
 /** What planning needs of a DataSource. */
 export interface Planning extends Conversion {
   readonly dataSource: DataSource;
+  readonly catalog: Catalog;
 }
 
 /** What QueryBuilder, a driver or a server mode could take for more than text. */
@@ -142,6 +145,7 @@ function hiddenFromRewriting(sql: string): string {
 export function readParameter(parameter: Parameter, bag: Args[number]): unknown {
   const { name } = parameter;
   const value = (bag as Values | undefined)?.[name];
+  if (value === null && parameter.bag === SCOPE_BAG) throw parameter.error("it is null.");
   if (value !== undefined) return value;
   const given = Object.keys(bag ?? {});
   const meant = given.includes(name) ? undefined : nearest(name, given);

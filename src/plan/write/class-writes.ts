@@ -6,9 +6,12 @@ import { Resolution, type ResolveOptions } from "../../resolve/model/resolution"
 import type { Compile } from "../plan-cache";
 import { compileByPrimaryKey, type KeyedPlan } from "../read/keyed-plan";
 import { Variants, type Planned } from "../sql/plans-by-value-kind";
+import type { Repeatable } from "../sql/repeatable";
 import type { Planning } from "../sql/sql-writer";
+import type { Args } from "../sql/statement";
 import { compileInsert, type InsertPlan, type InsertShape } from "./insert-plan";
 import type { WriteKind } from "./row-change";
+import { compileScopeCheck } from "./scope-guards";
 import { shownColumns } from "./shown-columns";
 import { StoredRow } from "./stored-row";
 import { WriteOutline } from "./write-outline";
@@ -56,6 +59,11 @@ export class ClassWrites {
     return this.cached(key, () => ({ loose: [], row: new StoredRow(this.planning, entity, columns) })).base.row;
   }
 
+  scopeCheck(entity: Entity, args: Args): Repeatable {
+    return this.cached(`scope ${entity.name}`, (kindOf) => compileScopeCheck(this.planning, entity, kindOf)).for(args)
+      .statement;
+  }
+
   /** Reads the class's TOs by the primary keys of their written rows. */
   reread(): Variants<KeyedPlan> {
     const { source, query } = this.read;
@@ -65,6 +73,6 @@ export class ClassWrites {
 
   private resolve(kindOf: ResolveOptions["kindOf"]): WriteModel {
     const { planning, read } = this;
-    return resolveWrite(read.source, new Resolution(planning.dataSource.entityMetadatas, { kindOf }), read);
+    return resolveWrite(read.source, new Resolution(planning.catalog, { kindOf }), read);
   }
 }

@@ -8,12 +8,17 @@ import type { Expr } from "../../resolve/model/query-tree";
 import { ROW_BAG } from "../../resolve/model/resolution";
 import { equalToStored, primaryKeyOf } from "../../resolve/model/stored-values";
 import { conjunctsOf, descendantsOf, parameterNames, staysInRow } from "../../resolve/model/tree-search";
+import { typeOfColumn } from "../../resolve/model/value-type";
+import { tokenOf } from "../../support/tokens";
+import { compileBoundValue } from "../sql/bound-value";
 import type { Planned } from "../sql/plans-by-value-kind";
 import type { Repeatable } from "../sql/repeatable";
 import { Selection } from "../sql/selection";
 import type { Planning } from "../sql/sql-writer";
+import type { Args } from "../sql/statement";
 import { compileCells, type Cell } from "./insert-cells";
 import type { ColumnValue } from "./row-change";
+import { compileGuardCheck, insertGuards, scopeConditions, type GuardCheck } from "./scope-guards";
 
 /** What decides an insert's plan, beside its class. */
 export interface InsertShape {
@@ -35,6 +40,11 @@ export interface InsertPlan extends Planned {
   readonly writtenFields: ReadonlySet<string>;
   /** Finds the new row by its key, where it meets the conditions that use `params`. Absent where it is bound to. */
   readonly rule: Repeatable | undefined;
+  /** The columns that a scope fixes and the write gives too. The two values must be the same. */
+  readonly contested: readonly { readonly column: Column; readonly agree: (args: Args) => boolean }[];
+  readonly keyCheck: GuardCheck | undefined;
+  /** Whether only the stored row can tell if it is in scope. */
+  readonly mayLeaveScope: boolean;
 }
 
 export function refuseInsert({ read }: WriteModel, written: string, problem: string): never {
@@ -58,20 +68,16 @@ export function compileInsert(
   }
 
   const equalities = fixedColumns(root, query.where);
-  const isAutomatic = (column: Column): boolean =>
-    column.isVersion || (column.isGenerated && column.generationStrategy !== "uuid");
   const given: ColumnValue[] = [...assignments];
   const met = new Set(equalities.filter(({ column }) => isAutomatic(column)).map(({ condition }) => condition));
   const fixing: Expr[] = [];
   for (const { column, value, condition } of equalities) {
     if (isAutomatic(column) || parameterNames([value]).some((name) => blank.includes(name))) continue;
     if (given.some((other) => sameColumn(other.column, column))) continue;
-    given.push({
-      column,
-      value: value.op === "parameter" ? { ...value, parameter: { ...value.parameter, use: "assigned" } } : value,
-    });
+    given.push({ column, value: asAssigned(value) });
     if (column.isInsert) fixing.push(condition);
   }
+  const scoping = takeScopeColumns(planning, model, given);
   const rules = query.where
     .flatMap(conjunctsOf)
     .filter((condition) => !met.has(condition) && parameterNames([condition]).some((name) => supplied.includes(name)));
@@ -93,6 +99,37 @@ export function compileInsert(
       open.length > 0
         ? new Selection().from(planning, { ...query, where: [...equalToStored(primaryKeyOf(root), ROW_BAG), ...open] })
         : undefined,
+    ...scoping,
+    keyCheck: compileGuardCheck(planning, insertGuards(root.entity, given, scope.resolution)),
     loose: scope.resolution.loose,
   };
+}
+
+function isAutomatic(column: Column): boolean {
+  return column.isVersion || (column.isGenerated && column.generationStrategy !== "uuid");
+}
+
+function asAssigned(value: Expr): Expr {
+  return value.op === "parameter" ? { ...value, parameter: { ...value.parameter, use: "assigned" } } : value;
+}
+
+/** Adds the columns that scopes fix by equality to the given ones. */
+function takeScopeColumns(
+  planning: Planning,
+  { root, scope }: WriteModel,
+  given: ColumnValue[],
+): Pick<InsertPlan, "contested" | "mayLeaveScope"> {
+  const open = new Set(scopeConditions(root, scope.resolution));
+  const contested = fixedColumns(root, [...open]).flatMap(({ column, value, condition }) => {
+    if (isAutomatic(column) || !column.isInsert || column.isDiscriminator) return [];
+    const own = given.find((other) => sameColumn(other.column, column));
+    const [mine, fixed] = [own?.value ?? value, value].map((expr) => compileBoundValue(asAssigned(expr), planning));
+    if (mine) open.delete(condition);
+    if (!own) given.push({ column, value: asAssigned(value) });
+    const spelt = (bound: unknown): string =>
+      typeOfColumn(column).kind === "uuid" ? String(bound).toLowerCase() : String(tokenOf([bound]));
+    const agree = (args: Args): boolean => spelt(fixed!(args)) === spelt(mine!(args)) && mine!(args) !== null;
+    return own && mine ? [{ column, agree }] : [];
+  });
+  return { contested, mayLeaveScope: open.size > 0 };
 }

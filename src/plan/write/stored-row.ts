@@ -5,7 +5,7 @@ import { bareSource, equalToStored, primaryKeyOf } from "../../resolve/model/sto
 import { emptyQuery } from "../../resolve/model/tree-nodes";
 import { EntityImage } from "../read/entity-image";
 import type { Repeatable } from "../sql/repeatable";
-import { Selection } from "../sql/selection";
+import { Selection, selectList } from "../sql/selection";
 import { SqlWriter, type Planning } from "../sql/sql-writer";
 
 /** Reads columns of rows that were just written. Each row starts with its key, in exact form. */
@@ -28,9 +28,9 @@ export class StoredRow {
     for (const column of key) selection.exact(column);
     this.image = new EntityImage(source, columns, selection, planning);
     this.byKey = selection.from(planning, { ...emptyQuery(), sources: [source], where: equalToStored(key, ROW_BAG) });
-    const { selected, columns: read } = selection.write(new SqlWriter(planning));
-    const list = selected.map(({ sql, label }) => `${sql} AS ${planning.driver.escape(label)}`);
-    this.returning = { sql: ` RETURNING ${list.join(", ")}`, columns: { ...read, isChange: true } };
+    const writer = new SqlWriter(planning);
+    const { selected, columns: read } = selection.write(writer);
+    this.returning = { sql: ` RETURNING ${selectList(writer, selected)}`, columns: { ...read, isChange: true } };
   }
 
   keyOf(row: Row): Row {

@@ -4,10 +4,10 @@ import type { ValueField } from "../../resolve/classes/read-model";
 import type { WriteModel } from "../../resolve/classes/write-model";
 import { sameColumn } from "../../resolve/model/entity-model";
 import { isTree, linkColumnsOf } from "../../resolve/model/foreign-keys";
-import type { ColumnExpr, Expr, Source } from "../../resolve/model/query-tree";
+import type { Expr, Source } from "../../resolve/model/query-tree";
 import { CLASS_BAG, ROW_BAG } from "../../resolve/model/resolution";
 import { bareSource, equalToStored, primaryKeyOf, storedValue } from "../../resolve/model/stored-values";
-import { call, choose, columnOf, compareExact, FALSE, integer } from "../../resolve/model/tree-nodes";
+import { choose, columnOf, compareExact, integer } from "../../resolve/model/tree-nodes";
 import { descendantsOf, staysInRow } from "../../resolve/model/tree-search";
 import { typeOfColumn } from "../../resolve/model/value-type";
 import { withoutTransformer } from "../../values/conversion";
@@ -20,6 +20,7 @@ import type { Repeatable } from "../sql/repeatable";
 import type { Selection } from "../sql/selection";
 import type { Planning } from "../sql/sql-writer";
 import { eventOf, repeatableChange, type ColumnValue, type RowChange, type WriteKind } from "./row-change";
+import { afterWrite, columnsRead, readGuards, scopeConditions, updateGuards, type ReadGuard } from "./scope-guards";
 
 /** A field that holds a written row's version. */
 export interface VersionLock {
@@ -48,6 +49,9 @@ export interface Target {
   readonly links: readonly Repeatable[];
   /** Whether the write takes a node of a tree from its place. */
   readonly movesNode: boolean;
+  readonly guards: readonly ReadGuard[];
+  /** Whether only the written rows can tell if the row is still in scope. */
+  readonly mayLeaveScope: boolean;
   /** Present under `listeners: true`. */
   readonly throughEntity: ThroughEntity | undefined;
 }
@@ -71,14 +75,6 @@ export function isLocal(assignment: Assignment, all: readonly Assignment[]): boo
 
 export function valueToStore({ source, column, value, keeps }: Setting): Expr {
   return keeps ? choose(keeps, columnOf(source, column), value) : value;
-}
-
-/** A column as the write leaves it, in the column's own type and collation. */
-export function afterWrite(stored: ColumnExpr, settings: readonly Setting[]): Expr {
-  const setting = settings.find(({ source, column }) => source === stored.source && sameColumn(column, stored.column));
-  return setting
-    ? call("case", [setting.keeps ?? FALSE, stored, setting.value], { ...stored.type, nullable: true })
-    : stored;
 }
 
 export function compileTarget(
@@ -108,6 +104,8 @@ export function compileTarget(
     set,
     where: [...equalToStored(keyColumns, ROW_BAG, key), ...(version ? [version.condition] : [])],
   };
+  const { resolution } = model.scope;
+  const beyondRow = scopeConditions(source, resolution).filter((condition) => !staysInRow(condition, source));
   const isRemoval = eventOf(change) === "Remove";
   const placing = [...entity.primaryColumns, ...(entity.treeParentRelation?.joinColumns ?? [])];
   return {
@@ -121,6 +119,8 @@ export function compileTarget(
     movesNode:
       isTree(entity) &&
       (isRemoval || settings.some(({ column }) => placing.some((other) => sameColumn(other, column)))),
+    guards: readGuards(updateGuards(source, settings, resolution), locator),
+    mayLeaveScope: all.some((setting) => columnsRead(beyondRow, setting.source.entity, [setting]).length > 0),
     throughEntity: model.read.source.listeners
       ? {
           image: new EntityImage(source, loadedColumns(entity), locator, planning),

@@ -59,7 +59,7 @@ export function compileWrite(
     Target,
     ...Target[],
   ];
-  const [{ version, links, movesNode, throughEntity }] = targets;
+  const [{ version, links, movesNode, guards, throughEntity }] = targets;
   const isCurrent = version && selection.flag(version.condition);
   // Through a to-many join one row may match many times, so two matches prove nothing there.
   const mayRepeat = !rowIdentity(query)?.every(fixedBy(query, primaryKeyOf(root)));
@@ -76,6 +76,7 @@ export function compileWrite(
     set: settings.map((setting) => ({ column: setting.column, value: valueToStore(setting) })),
     where: [...query.where, ...root.on, ...(version ? [version.condition] : [])],
   };
+  const guarding = guards.map(({ condition }) => condition);
   const isInPlace =
     key &&
     isPlain &&
@@ -84,11 +85,10 @@ export function compileWrite(
     root === query.sources[0] &&
     change.where.every((condition) => staysInRow(condition, root)) &&
     (dialect.writes.readsChangedTable ||
-      !readsOtherRows(
-        settings.flatMap(({ keeps }) => keeps ?? []),
-        root,
-      ));
-  const inPlace = isInPlace ? repeatableChange(planning, change) : undefined;
+      !readsOtherRows([...guarding, ...settings.flatMap(({ keeps }) => keeps ?? [])], root));
+  const inPlace = isInPlace
+    ? repeatableChange(planning, { ...change, where: [...change.where, ...guarding] })
+    : undefined;
   const changesKey = settings.some(
     ({ column }) => column.isPrimary || key?.some((part) => sameColumn(part.column, column)),
   );

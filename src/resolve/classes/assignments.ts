@@ -36,7 +36,7 @@ export interface Assignment {
 
 export interface Echo {
   readonly options: FieldOptions;
-  /** The relation through which the field reads a foreign key, where a soft-deleted row makes it read null. */
+  /** The relation through which the field reads a foreign key, where a hidden row makes it read null. */
   readonly hiddenBy?: Relation;
 }
 

@@ -90,7 +90,7 @@ export function resolveSoundFields(source: ClassSource, resolution: Resolution, 
   const usable =
     context ??
     (node &&
-      new Faults().attempt(() => withBlankItems(resolveFromClause(source, new Resolution(resolution.entities)), node)));
+      new Faults().attempt(() => withBlankItems(resolveFromClause(source, new Resolution(resolution.catalog)), node)));
   const fields = usable
     ? source.fields.flatMap((declaration) => faults.attempt(() => bindField(usable, declaration)) ?? [])
     : [];

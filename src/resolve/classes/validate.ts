@@ -3,7 +3,7 @@ import { nearest } from "../../errors/suggest";
 import { fail, type Fragment } from "../../language/fragment";
 import { tokenize } from "../../language/lexer";
 import { parseCondition, parseUpdate } from "../../language/parser";
-import type { Entity } from "../model/entity-model";
+import type { Catalog } from "../model/catalog";
 import { Resolution } from "../model/resolution";
 import { parametersOf } from "../model/tree-search";
 import { ClassSource } from "./class-source";
@@ -13,44 +13,35 @@ import { restrictToParent } from "./ref-target";
 import { resolveWrite, type WriteModel } from "./write-model";
 
 /** Collects the faults of the classes, and of every class that their refs reach. */
-export function findFaults(
-  entities: readonly Entity[],
-  classes: readonly unknown[],
-  extent: "reading" | "all",
-): Faults {
+export function findFaults(catalog: Catalog, classes: readonly unknown[], extent: "reading" | "all"): Faults {
   const faults = new Faults();
   const reached = new Set(classes);
   for (const cls of reached) {
     const source = faults.attempt(() => new ClassSource(cls));
     if (!source) continue;
-    const read = faults.attempt(() => resolveSoundFields(source, new Resolution(entities), faults));
+    const read = faults.attempt(() => resolveSoundFields(source, new Resolution(catalog), faults));
     for (const field of read?.fields ?? []) {
       if (field.kind !== "ref") continue;
       const { ref } = field;
       reached.add(ref.target.cls);
-      faults.attempt(() => restrictToParent(resolveRead(ref.target, new Resolution(entities)), ref));
+      faults.attempt(() => restrictToParent(resolveRead(ref.target, new Resolution(catalog)), ref));
     }
-    if (extent === "all") checkIdAndWrite(source, read, entities, faults);
+    if (extent === "all") checkIdAndWrite(source, read, catalog, faults);
   }
   return faults;
 }
 
-function checkIdAndWrite(
-  source: ClassSource,
-  read: ReadModel | undefined,
-  entities: readonly Entity[],
-  faults: Faults,
-): void {
+function checkIdAndWrite(source: ClassSource, read: ReadModel | undefined, catalog: Catalog, faults: Faults): void {
   const id = faults.attempt(() => source.fragment("id"));
   const write = faults.attempt(() => source.fragment("write"));
   if (write) faults.attempt(() => idFragmentOf(source));
   if (id) faults.attempt(() => parseCondition(id));
   if (write) faults.attempt(() => parseUpdate(write));
   // Where the class does not resolve, its from clause often does, and that is all that these need.
-  const model = read ?? new Faults().attempt(() => resolveFromClause(source, new Resolution(entities)));
+  const model = read ?? new Faults().attempt(() => resolveFromClause(source, new Resolution(catalog)));
   if (!model) return;
   if (id) faults.attempt(() => resolveId(model, { inFieldTerms: true }));
-  const written = id && write && faults.attempt(() => resolveWrite(source, new Resolution(entities), model));
+  const written = id && write && faults.attempt(() => resolveWrite(source, new Resolution(catalog), model));
   if (written) checkMisspeltFields(written, write, faults);
 }
 

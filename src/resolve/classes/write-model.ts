@@ -38,7 +38,7 @@ export function writeFragmentOf(source: ClassSource): Fragment {
 export function resolveWrite(
   source: ClassSource,
   resolution: Resolution,
-  read = resolveRead(source, new Resolution(resolution.entities)),
+  read = resolveRead(source, new Resolution(resolution.catalog)),
 ): WriteModel {
   const fragment = writeFragmentOf(source);
   const idFragment = idFragmentOf(source);
@@ -91,7 +91,7 @@ export function resolveWrite(
     const relation = via?.relation;
     if (!relation?.joinColumns.some((key) => sameColumn(key, column)) || !isTwin(written, via!.parent))
       return undefined;
-    return relation.inverseEntityMetadata.deleteDateColumn ? { options, hiddenBy: relation } : { options };
+    return scope.hides(relation.inverseEntityMetadata) ? { options, hiddenBy: relation } : { options };
   };
   const echoing = assignments!.map((assignment) => ({ ...assignment, echo: echoOf(assignment) }));
   return { read, scope, query, root, twin, assignments: echoing, fieldReading, fieldParameter };

@@ -98,8 +98,8 @@ function step(scope: AliasScope, fragment: Fragment, from: Place, name: Name): P
 
 function related(scope: AliasScope, parent: Source, relation: Relation): EntityPlace {
   const entity = relation.inverseEntityMetadata;
-  // A foreign key may point at a soft-deleted row, which must read as absent.
-  const keyIsEnough = holdsForeignKey(relation) && (!entity.deleteDateColumn || scope.resolution.options.withDeleted);
+  // A foreign key may point at a hidden row, which must read as absent.
+  const keyIsEnough = holdsForeignKey(relation) && !scope.hides(entity);
   const source = (): Source => scope.follow(parent, relation);
   return {
     place: "entity",

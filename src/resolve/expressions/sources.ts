@@ -6,7 +6,7 @@ import type { Expr, Source } from "../model/query-tree";
 import type { Resolver } from "./resolver";
 
 export function findEntity(resolver: Resolver, name: Name): Entity {
-  const entities = resolver.resolution.entities.filter((entity) => !entity.isJunction);
+  const entities = resolver.resolution.catalog.entities.filter((entity) => !entity.isJunction);
   const matches = entities.filter((entity) => entity.name === name.text);
   if (matches.length > 1)
     resolver.fail(name, `The DataSource has ${matches.length} entities named "${name.text}". Rename one.`);

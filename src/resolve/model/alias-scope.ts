@@ -4,6 +4,12 @@ import type { Expr, Query, Source } from "./query-tree";
 import type { Resolution } from "./resolution";
 import { call, columnOf, compareExact, emptyQuery, exists, integer, isNull, text, TRUE } from "./tree-nodes";
 
+/** Which hidden rows a select sees all the same. */
+export interface Sight {
+  readonly deleted: boolean;
+  readonly outOfScope: boolean;
+}
+
 /** The aliases of one select, and the joins that its from clause and its paths need. */
 export class AliasScope {
   readonly query: Query = emptyQuery();
@@ -19,7 +25,14 @@ export class AliasScope {
   constructor(
     readonly resolution: Resolution,
     readonly outer?: AliasScope,
+    readonly sight: Sight = outer?.sight ?? { deleted: resolution.options.withDeleted ?? false, outOfScope: false },
   ) {}
+
+  /** Whether a row of the entity may be there and not be seen. */
+  hides(entity: Entity): boolean {
+    const { deleted, outOfScope } = this.sight;
+    return (!deleted && !!entity.deleteDateColumn) || (!outOfScope && this.resolution.catalog.scopes.covers(entity));
+  }
 
   find(alias: string): Source | undefined {
     return this.aliases.get(alias) ?? this.outer?.find(alias);
@@ -75,7 +88,7 @@ export class AliasScope {
     );
     if (joined) return joined;
     if (parent !== this.pending && parent.join !== "lookup") {
-      const mandatory = !parent.optional && isMandatory(relation, this.resolution.options.withDeleted ?? false);
+      const mandatory = !parent.optional && isMandatory(relation, true) && !this.hides(relation.inverseEntityMetadata);
       // Even a mandatory relation is left-joined: given an inner join, MariaDB starts a sorted page from the
       // smaller table and sorts everything. A condition on the joined table still makes it an inner one.
       return this.addRelation(parent, relation, relation.propertyName, "left", undefined, true, !mandatory);
@@ -100,7 +113,8 @@ export class AliasScope {
     return source === this.pending || this.query.sources.includes(source);
   }
 
-  private resolveOn(source: Source, on: ((source: Source) => Expr[]) | undefined): Expr[] {
+  /** Resolves conditions on a source that nothing can be joined to. */
+  resolveOn(source: Source, on: ((source: Source) => Expr[]) | undefined): Expr[] {
     if (!on) return [];
     this.pending = source;
     try {
@@ -110,6 +124,7 @@ export class AliasScope {
     }
   }
 
+  /** Every table of every statement comes from here, with all the conditions that hide rows of it. */
   private createSource(
     entity: Entity,
     alias: string,
@@ -126,9 +141,9 @@ export class AliasScope {
       on: [],
     };
     const { deleteDateColumn } = entity;
-    if (deleteDateColumn && !this.resolution.options.withDeleted)
-      source.on.push(isNull(columnOf(source, deleteDateColumn)));
+    if (deleteDateColumn && !this.sight.deleted) source.on.push(isNull(columnOf(source, deleteDateColumn)));
     source.on.push(...typeConditions(source, entity));
+    if (!this.sight.outOfScope) source.on.push(...this.resolution.catalog.scopes.conditionsOn(source, this.resolution));
     return source;
   }
 }

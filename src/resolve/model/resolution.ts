@@ -1,3 +1,4 @@
+import type { Catalog } from "./catalog";
 import type { Entity } from "./entity-model";
 import type { Parameter, ParameterExpr } from "./query-tree";
 import type { Kind } from "./value-type";
@@ -28,14 +29,14 @@ export interface ResolveOptions {
 
 const PLAIN_ALIAS = /^[A-Za-z][A-Za-z0-9_]{0,23}$/;
 
-/** What all the scopes of one statement share. */
+/** What all the selects of one statement share. */
 export class Resolution {
   readonly loose: LooseParameter[] = [];
   private readonly aliases = new Set<string>();
   private readonly parameters = new Map<string, ParameterExpr>();
 
   constructor(
-    readonly entities: readonly Entity[],
+    readonly catalog: Catalog,
     readonly options: ResolveOptions = {},
   ) {}
 

@@ -24,6 +24,10 @@ export function storedValue(
 }
 
 /** Conditions that fix columns to the exact values of a bag. */
-export function equalToStored(columns: readonly Expr[], bag: number, positions = columns.map((_, i) => i)): Expr[] {
+export function equalToStored(
+  columns: readonly Expr[],
+  bag: number,
+  positions: readonly number[] = columns.map((_, i) => i),
+): Expr[] {
   return columns.map((column, i) => compareExact("=", column, storedValue(bag, positions[i]!, column.type)));
 }

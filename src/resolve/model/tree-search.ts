@@ -1,5 +1,5 @@
 import type { Expr, Operation, Parameter, Query, Source } from "./query-tree";
-import { CLASS_BAG } from "./resolution";
+import { CLASS_BAG, SCOPE_BAG } from "./resolution";
 
 // Questions about resolved expressions.
 
@@ -27,10 +27,10 @@ export function descendantsOf(exprs: readonly Expr[]): Expr[] {
   return [...found];
 }
 
-/** Each use of a parameter whose value the caller supplies. */
+/** Each use of a parameter whose value the call supplies. */
 export function parametersOf(exprs: readonly Expr[]): Parameter[] {
   return descendantsOf(exprs).flatMap((expr) =>
-    expr.op === "parameter" && !expr.parameter.supply ? [expr.parameter] : [],
+    expr.op === "parameter" && !expr.parameter.supply && expr.parameter.bag !== SCOPE_BAG ? [expr.parameter] : [],
   );
 }
 

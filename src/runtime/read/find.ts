@@ -8,10 +8,11 @@ import { readParameter } from "../../plan/sql/sql-writer";
 import { LIMITS } from "../../support/limits";
 import { andThen, type MaybeAsync } from "../../support/maybe-async";
 import { isArray, isDate, isPlainObject, overlaid, type Values } from "../../support/objects";
+import { tokenOf } from "../../support/tokens";
 import { decodeInteger } from "../../values/column-shape";
 import type { Caller } from "../connection/caller";
 import { describeKey } from "./describe-key";
-import { Loader, loadRows, tokenOf } from "./loader";
+import { Loader, loadRows } from "./loader";
 
 const LOCKS: readonly Lock[] = ["pessimistic_read", "pessimistic_write"];
 
@@ -68,7 +69,7 @@ export function find(
   lock: Lock | undefined,
   orFail: boolean,
 ): MaybeAsync<object | null> {
-  const { plans } = caller.engine;
+  const { plans, scopeValues: scope } = caller;
   const classPlans = plans.of(cls);
   const { name } = classPlans.source;
   if (lock !== undefined && !LOCKS.includes(lock))
@@ -77,7 +78,7 @@ export function find(
   const { idNames } = variants.base;
   const key = keyOf(name, idNames, id, params);
   const values = params ? overlaid(params, key) : key;
-  const args = [values];
+  const args = [values, undefined, scope];
   const { statement, reader } = variants.for(args);
   const bound = statement.bind(args);
   return caller.run("read", (session) => {
@@ -89,7 +90,10 @@ export function find(
         throw new TONotFoundError(`${name}: No row matches ${describeKey(idNames, key, params)}.`);
       if (rows.length === 0) return null;
       if (reader.isFlat) return reader.hydrate(rows[0]!);
-      return andThen(loadRows(session, { plans, params: values, withDeleted: false }, reader, rows), ([to]) => to!);
+      return andThen(
+        loadRows(session, { plans, params: values, scope, withDeleted: false }, reader, rows),
+        ([to]) => to!,
+      );
     });
   });
 }
@@ -100,7 +104,7 @@ export async function findMany(
   given: Iterable<unknown>,
   params: Values | undefined,
 ): Promise<(object | null)[]> {
-  const { plans } = caller.engine;
+  const { plans, scopeValues: scope } = caller;
   const classPlans = plans.of(cls);
   const { name } = classPlans.source;
   const { idNames } = classPlans.find().base;
@@ -113,7 +117,7 @@ export async function findMany(
   const sample = keys.find(Boolean);
   if (!sample) return keys.map(() => null);
 
-  const plan = classPlans.findMany(Object.keys(sample)).for([overlaid(params ?? {}, sample)]);
+  const plan = classPlans.findMany(Object.keys(sample)).for([overlaid(params ?? {}, sample), undefined, scope]);
   const wanted = new Map<unknown, EncodedRow>();
   const tokens = keys.map((key) => {
     if (!key) return undefined;
@@ -124,7 +128,7 @@ export async function findMany(
   });
   const loaded = new Map<unknown, object[]>();
   await caller.run("read", async (session) => {
-    const loader = new Loader(session, { plans, params, withDeleted: false });
+    const loader = new Loader(session, { plans, params, scope, withDeleted: false });
     await loader.loadKeys(plan, wanted, loaded);
     await loader.complete();
   });

@@ -6,6 +6,7 @@ import type { Reader, RefReader } from "../../plan/read/reader";
 import type { EncodedRow } from "../../plan/sql/row-table";
 import type { MaybeAsync } from "../../support/maybe-async";
 import { getOrCreate, type Values } from "../../support/objects";
+import { tokenOf } from "../../support/tokens";
 import { decodeInteger } from "../../values/column-shape";
 import type { Session } from "../connection/session";
 import { fillAfterLoad, type Unheard } from "./fill-after-load";
@@ -15,6 +16,7 @@ import { fillRefs, type Filling } from "./fill-refs";
 export interface LoadContext {
   readonly plans: Plans;
   readonly params: Values | undefined;
+  readonly scope: Values | undefined;
   readonly withDeleted: boolean;
 }
 
@@ -29,13 +31,6 @@ interface RefState {
   readonly reader: RefReader;
   waiting: Waiting[];
   readonly loaded: Map<unknown, object[]>;
-}
-
-/** A map key that is equal for equal values. */
-export function tokenOf(values: readonly unknown[]): unknown {
-  const [first] = values;
-  if (values.length === 1 && (first === null || typeof first !== "object")) return first;
-  return JSON.stringify(values, (_, value: unknown) => (typeof value === "bigint" ? String(value) : value));
 }
 
 /** Turns rows into TOs, with all their refs. */
@@ -105,7 +100,7 @@ export class Loader {
     const tokens = [...keys.keys()];
     const { byInteger, link } = plan;
     const rows = await this.session.rows(
-      plan.statement.bind([this.context.params, { rows: byInteger ? tokens : [...keys.values()] }]),
+      plan.statement.bind([this.context.params, { rows: byInteger ? tokens : [...keys.values()] }, this.context.scope]),
     );
     const tos = this.hydrate(plan.reader, rows);
     for (const token of tokens) loaded.set(token, []);
@@ -115,7 +110,7 @@ export class Loader {
     }
     const unmatched = plan.overNoRows ? tokens.filter((token) => loaded.get(token)!.length === 0) : [];
     if (unmatched.length === 0) return;
-    const empty = await this.session.rows(plan.overNoRows!.bind([this.context.params]));
+    const empty = await this.session.rows(plan.overNoRows!.bind([this.context.params, undefined, this.context.scope]));
     for (const token of unmatched) loaded.set(token, this.hydrate(plan.reader, empty));
   }
 
@@ -133,10 +128,10 @@ export class Loader {
 
   private async loadRef(state: RefState, fillings: Filling[]): Promise<void> {
     const { reader, waiting, loaded } = state;
-    const { plans, params, withDeleted } = this.context;
+    const { plans, params, scope, withDeleted } = this.context;
     const { field, ref, hasSetter } = reader;
     state.waiting = [];
-    const plan = plans.of(reader.owner).ref(reader, withDeleted).for([params]);
+    const plan = plans.of(reader.owner).ref(reader, withDeleted).for([params, undefined, scope]);
     const wanted = new Map<unknown, EncodedRow>();
     const tokens = waiting.map(({ key }) => {
       if (!key) return undefined;

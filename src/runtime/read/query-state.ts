@@ -2,7 +2,7 @@ import type { TOClass } from "../../declaration/types";
 import { bagOfStep, type ListPlan, type ListShape, type Step } from "../../plan/read/list-plan";
 import type { PageStart } from "../../plan/read/ordering";
 import type { Args } from "../../plan/sql/statement";
-import { CLASS_BAG, OWN_BAG } from "../../resolve/model/resolution";
+import { CLASS_BAG, OWN_BAG, SCOPE_BAG } from "../../resolve/model/resolution";
 import type { Values } from "../../support/objects";
 import type { Caller } from "../connection/caller";
 import type { LoadContext } from "./loader";
@@ -55,10 +55,18 @@ export class QueryState {
     return new QueryState(this.caller, this.cls, this.params, this.last, this.key, limit, offset, withDeleted);
   }
 
+  /** A query may be kept and run for many callers, so the scope values are taken when it runs. */
+  forCall(): QueryState {
+    const caller = this.caller.forCall();
+    const { cls, params, last, key, limit, offset, withDeleted } = this;
+    return caller === this.caller ? this : new QueryState(caller, cls, params, last, key, limit, offset, withDeleted);
+  }
+
   args(own: Values | undefined): Args {
     const args = new Array<Args[number]>(bagOfStep(this.last ? this.last.index + 1 : 0));
     args[CLASS_BAG] = this.params;
     args[OWN_BAG] = own;
+    args[SCOPE_BAG] = this.caller.scopeValues;
     for (let at = this.last; at; at = at.previous) args[bagOfStep(at.index)] = at.values;
     return args;
   }
@@ -86,13 +94,18 @@ export class QueryState {
       (this.limit === undefined ? 0 : 2) +
       (this.offset === undefined ? 0 : 1);
     const key = `${purpose}${flags}${start ? `${start.inclusive},${start.forms.join()}` : ""} ${this.key}`;
-    return this.caller.engine.plans
+    return this.caller.plans
       .of(this.cls)
       .list(key, () => this.shape(purpose, start, keyBytes))
       .for(args);
   }
 
   get loadContext(): LoadContext {
-    return { plans: this.caller.engine.plans, params: this.params, withDeleted: this.withDeleted };
+    return {
+      plans: this.caller.plans,
+      params: this.params,
+      scope: this.caller.scopeValues,
+      withDeleted: this.withDeleted,
+    };
   }
 }

@@ -28,7 +28,8 @@ export function changeOne(call: WriteCall, kind: WriteKind, to: object): MaybeAs
 
 export function insertOne(call: WriteCall, to: object): MaybeAsync<void> {
   const write = prepareInsert(call, to, "");
-  if (isHeard(write) || write.plan.rule || isTree(write.writes.entity)) return perform(call, [write]);
+  if (isHeard(write) || write.plan.rule || write.plan.mayLeaveScope || isTree(write.writes.entity))
+    return perform(call, [write]);
   // One statement writes, so there is nothing to roll back.
   return call.caller.run("write", async (session) => {
     const run = new WriteRun(call, session, true);

@@ -6,11 +6,13 @@ import { sameColumn } from "../../resolve/model/entity-model";
 import { isTree } from "../../resolve/model/foreign-keys";
 import { HOOK_BAG } from "../../resolve/model/resolution";
 import { assignsBlank } from "../../values/blanks";
+import type { Written } from "./copy-back";
 import { BatchMissed, conflict, notFound, notUnique, nowhereToGo } from "./failures";
 import { hearValuesChange } from "./hooks/assigned-values";
 import { hearEntityChange } from "./hooks/entity-change";
 import { explainMiss, keyAt, locate, type Located } from "./locate";
 import { changeEach } from "./repeat";
+import { checkInScope, guardHooked } from "./scope-checks";
 import { TreeUpkeep } from "./trees/tree-upkeep";
 import { isHeard, withBag, type Change, type Subject } from "./write";
 import type { WriteRun } from "./write-run";
@@ -32,10 +34,13 @@ export async function changeRows(run: WriteRun, writes: readonly Change[]): Prom
   for (const { change, movesNode } of targets)
     if (movesNode || (heard && isTree(change.source.entity))) await run.takeTurn(change.source.entity);
   const located = await locate(run, writes);
+  const written = new Map<Target, Written[]>();
   for (const target of targets) {
     const present = located.filter((one) => hasRow(one, target));
-    if (present.length > 0) await changeTarget(run, target, present, heard);
+    if (present.length > 0) written.set(target, await changeTarget(run, target, present, heard));
   }
+  for (const [{ change, mayLeaveScope }, rows] of written)
+    if (change.kind === "update" && (mayLeaveScope || heard)) await checkInScope(run, change.source.entity, rows);
 }
 
 /** A TO that read blanks from an absent row may write them back. Any other value has nowhere to go. */
@@ -46,16 +51,22 @@ function hasRow({ write, row }: Located, { key, assignments }: Target): boolean 
   return false;
 }
 
-async function changeTarget(run: WriteRun, target: Target, located: readonly Located[], heard: boolean): Promise<void> {
+async function changeTarget(
+  run: WriteRun,
+  target: Target,
+  located: readonly Located[],
+  heard: boolean,
+): Promise<Written[]> {
   const { change, links } = target;
   const { entity } = change.source;
   const first = located[0]!;
   const hearing = heard
     ? await (target.throughEntity ? hearEntityChange : hearValuesChange)(run, first, target)
     : undefined;
-  if (hearing?.isUnchanged) return;
+  if (hearing?.isUnchanged) return located.map(({ write, row }) => ({ write, key: keyAt(row, target.key) }));
   const statement = hearing?.set ? repeatableChange(run.planning, { ...change, set: hearing.set }) : target.statement;
   const subjects = hearing ? [withBag(first, HOOK_BAG, hearing.values)] : located;
+  if (hearing?.set) await guardHooked(run, first.write, entity, hearing.set, subjects[0]!, target.key);
   const newKey = keyAfter(run, target, first.row, hearing?.set, subjects[0]!);
 
   const tree =
@@ -71,6 +82,7 @@ async function changeTarget(run: WriteRun, target: Target, located: readonly Loc
   if (node && change.kind === "update") await tree!.follow(node, newKey);
   for (const { write } of located) advanceVersion(run, write, target);
   await hearing?.after(newKey);
+  return located.map(({ write, row }) => ({ write, key: hearing ? newKey : keyAt(row, target.newKey) }));
 }
 
 /** A listener may have changed the key. */

@@ -6,9 +6,10 @@ import type { ClassWrites } from "../../plan/write/class-writes";
 import type { Field, ValueField } from "../../resolve/classes/read-model";
 import type { Column } from "../../resolve/model/entity-model";
 import type { Values } from "../../support/objects";
+import { tokenOf } from "../../support/tokens";
 import { decodeInteger } from "../../values/column-shape";
 import { withFieldOptions } from "../../values/decode";
-import { Loader, tokenOf } from "../read/loader";
+import { Loader } from "../read/loader";
 import type { Write } from "./write";
 import type { WriteRun } from "./write-run";
 
@@ -49,13 +50,14 @@ export async function reread<W extends Write>(
     derived.length === 0 ? [] : written.filter(({ write }) => derived.some((field) => isStale(write, field)));
   if (stale.length === 0) return;
   const { params } = stale[0]!.write;
+  const { scope } = run.call;
   const loaded = new Map<unknown, object[]>();
   let tokens: unknown[] = [];
   try {
-    const plan = writes.outline.model.twin && writes.reread().for([params]);
+    const plan = writes.outline.model.twin && writes.reread().for([params, undefined, scope]);
     if (plan) {
       tokens = stale.map(({ key }) => (plan.byInteger ? decodeInteger(key[0]) : tokenOf(key)));
-      const loader = new Loader(run.session, { plans: run.call.plans, params, withDeleted: false });
+      const loader = new Loader(run.session, { plans: run.call.plans, params, scope, withDeleted: false });
       await loader.loadKeys(plan, new Map(stale.map(({ key }, i) => [tokens[i], key])), loaded);
       await loader.complete();
     }

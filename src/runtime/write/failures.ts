@@ -78,7 +78,7 @@ export function missingKey(write: Insert, column: Column): TOQueryError {
 }
 
 /** The field that is assigned to one of the columns, for an issue's path. */
-export function fieldFor({ plan }: Write, columns: readonly Column[]): string {
+export function fieldFor({ plan }: Pick<Write, "plan">, columns: readonly Column[]): string {
   const { assignments, query, root, read } = plan.model;
   const names = [...assignments, ...fixedColumns(root, query.where)]
     .filter(({ column }) => columns.some((other) => sameColumn(other, column)))

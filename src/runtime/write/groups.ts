@@ -1,6 +1,6 @@
 import { isTree } from "../../resolve/model/foreign-keys";
 import { getOrCreate } from "../../support/objects";
-import { tokenOf } from "../read/loader";
+import { tokenOf } from "../../support/tokens";
 import { about } from "./failures";
 import type { Change, Insert, Write } from "./write";
 

@@ -13,6 +13,7 @@ import { hearEntityInsert } from "./hooks/entity-insert";
 import { storedColumns } from "./hooks/hearing";
 import { runInsert, type NewRow } from "./insert-statement";
 import { selectEach } from "./repeat";
+import { checkInScope, guardHooked, runGuards } from "./scope-checks";
 import { TreeUpkeep } from "./trees/tree-upkeep";
 import { isHeard, withBag, type Insert } from "./write";
 import type { WriteRun } from "./write-run";
@@ -32,6 +33,10 @@ export async function insertRows(run: WriteRun, inserts: readonly Insert[]): Pro
     : inserts.map(({ args, path, plan }) => ({ args, path, cells: plan.cells }));
   const plans = new Map(inserts.map((insert, i) => [insert.plan, i]));
   for (const i of plans.values()) requireKey(inserts[i]!, rows[i]!);
+  if (hearing) await guardHooked(run, first, entity, hearing.set, rows[0]!);
+  else for (const [plan, members] of groupBy(inserts, ({ plan }) => plan)) await runGuards(run, plan.keyCheck, members);
+  const isChecked = ({ plan }: Insert): boolean =>
+    plan.mayLeaveScope || (!!hearing && planning.catalog.scopes.covers(entity));
 
   const unwritten = writes.shown.plain.filter(({ field }) =>
     [...plans.keys()].some((plan) => !plan.writtenFields.has(field.name)),
@@ -44,13 +49,18 @@ export async function insertRows(run: WriteRun, inserts: readonly Insert[]): Pro
   const results = await runInsert(run, entity, rows, stored);
   const inserted = inserts.flatMap((write, i) => {
     const row = results[i];
-    if (!row && (tree || write.plan.rule)) throw unknownKey(write);
+    if (!row && (tree || write.plan.rule || isChecked(write))) throw unknownKey(write);
     return row ? [{ write, row, key: stored.keyOf(row) }] : [];
   });
 
   if (tree) await tree.insert((await tree.nodeAt(inserted[0]!.key))!);
   await checkRules(run, inserted, stored);
   const loaded = await hearing?.after(stored, results[0]);
+  await checkInScope(
+    run,
+    entity,
+    inserted.filter(({ write }) => isChecked(write)),
+  );
   for (const { write, row } of inserted) {
     for (const { field, column } of loaded ? writes.shown.plain : unwritten) {
       if (!loaded && write.plan.writtenFields.has(field.name)) continue;

@@ -1,10 +1,11 @@
 import type { Row } from "../../dialects/drivers/driver";
 import { isSet } from "../../plan/sql/selection";
 import { ROW_BAG } from "../../resolve/model/resolution";
+import { tokenOf } from "../../support/tokens";
 import type { Session } from "../connection/session";
-import { tokenOf } from "../read/loader";
 import { BatchMissed, conflict, notFound, notUnique } from "./failures";
 import { selectEach } from "./repeat";
+import { checkGuards } from "./scope-checks";
 import { withBag, type Change, type Subject } from "./write";
 import type { WriteRun } from "./write-run";
 
@@ -39,6 +40,7 @@ function checkedRow(write: Change, rows: readonly Row[]): Row {
   const keysOf = (other: Row): unknown => tokenOf(targets.flatMap(({ key }) => keyAt(other, key)));
   if (rows.length > 1 && new Set(rows.map(keysOf)).size > 1) throw notUnique(write);
   if (isCurrent !== undefined && !isSet(row, isCurrent)) throw conflict(write, targets[0]);
+  for (const { key, guards } of targets) if (!keyAt(row, key).includes(null)) checkGuards(write, guards, row);
   return row;
 }
 
@@ -47,7 +49,7 @@ export async function explainMiss(session: Session, write: Change, matched: numb
   const { plan, args } = write;
   if (matched > 1) throw notUnique(write);
   const [root] = plan.targets;
-  if (!root.version) throw notFound(write);
+  if (!root.version && root.guards.length === 0) throw notFound(write);
   checkedRow(write, await session.rows(plan.locator.one.bind(args)));
-  throw conflict(write, root);
+  throw root.version ? conflict(write, root) : notFound(write);
 }

@@ -10,18 +10,21 @@ import { drawnColumns } from "../../plan/write/insert-cells";
 import { refuseInsert, type InsertPlan } from "../../plan/write/insert-plan";
 import { passedListeners } from "../../plan/write/passed-listeners";
 import { eventOf, type WriteKind } from "../../plan/write/row-change";
+import { LEAVES_SCOPE } from "../../plan/write/scope-guards";
 import type { WritePlan } from "../../plan/write/write-plan";
 import { hasSubscriber } from "../../resolve/model/listeners";
 import { ROW_BAG } from "../../resolve/model/resolution";
 import { isPlainObject, type Values } from "../../support/objects";
 import { assignsBlank } from "../../values/blanks";
 import type { Caller } from "../connection/caller";
+import { fieldFor, refused } from "./failures";
 
 /** What all the writes of one call share. */
 export interface WriteCall {
   readonly caller: Caller;
   readonly plans: Plans;
   readonly params: Values | undefined;
+  readonly scope: Values | undefined;
 }
 
 /** One run of a statement. */
@@ -46,7 +49,7 @@ export type Insert = WriteOf<"insert", InsertPlan>;
 export type Write = Change | Insert;
 
 export function writeCall(caller: Caller, params: Values | undefined): WriteCall {
-  return { caller, plans: caller.engine.plans, params };
+  return { caller, plans: caller.plans, params, scope: caller.forCall().scopeValues };
 }
 
 export function plansOfInstance(plans: Plans, to: unknown): ClassPlans {
@@ -66,7 +69,7 @@ export function prepareChange(call: WriteCall, kind: WriteKind, to: object, path
   const { writes } = plansOfInstance(call.plans, to);
   if (!writes.hasWritten) warnOfListeners(writes);
   const { values, skipped } = writes.outline.gather(to, params, kind);
-  const args = [values];
+  const args = [values, undefined, call.scope];
   const plan = writes.change(kind, skipped).for(args);
   if (Object.isFrozen(to) && plan.targets.some(({ version, throughEntity }) => version ?? throughEntity))
     throw frozen(writes);
@@ -82,10 +85,12 @@ export function prepareInsert(call: WriteCall, to: object, path: string): Insert
   const names = Object.keys(values);
   const blank = names.filter((name) => values[name] === undefined || values[name] === null);
   const supplied = params ? names.filter((name) => Object.hasOwn(params, name.split(".", 1)[0]!)) : [];
-  const args = [values, undefined, undefined, drawnColumns(writes.planning, writes.entity).map(() => randomUUID())];
+  const args = [values, undefined, call.scope, drawnColumns(writes.planning, writes.entity).map(() => randomUUID())];
   const plan = writes.insert({ skipped, blank, supplied }).for(args);
   const lost = plan.elsewhere.find((assignment) => !assignsBlank(assignment, values));
   if (lost) refuseInsert(plan.model, lost.written, "is in another row");
+  const contested = plan.contested.find(({ agree }) => !agree(args));
+  if (contested) throw refused({ writes, path: "" }, fieldFor({ plan }, [contested.column]), LEAVES_SCOPE);
   return { kind: "insert", plan, writes, to, values, params, args, path };
 }
 

@@ -1,6 +1,6 @@
 import type { Row } from "../../../dialects/drivers/driver";
 import type { Entity } from "../../../resolve/model/entity-model";
-import { tokenOf } from "../../read/loader";
+import { tokenOf } from "../../../support/tokens";
 import { fieldFor, refused } from "../failures";
 import type { Write } from "../write";
 import type { WriteRun } from "../write-run";
