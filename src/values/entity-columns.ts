@@ -1,5 +1,5 @@
-import { isForeignKeyOnly, type Column, type Relation } from "../resolve/model/entity-model";
-import { isSharedColumn } from "../resolve/model/foreign-keys";
+import { isForeignKeyOnly, sameColumn, type Column, type Relation } from "../resolve/model/entity-model";
+import { isSharedColumn, relationsHolding } from "../resolve/model/foreign-keys";
 import { isDate } from "../support/objects";
 
 type Holder = Record<string, unknown>;
@@ -32,24 +32,47 @@ export function setRelated(entity: object, relation: Relation, value: unknown): 
 
 /** A foreign key that is null in all of its columns is an absent relation, not a relation with a null key. */
 export function setColumn(entity: object, column: Column, value: unknown): void {
-  const relation = column.relationMetadata;
-  if (!relation || !isForeignKeyOnly(column)) return void column.setEntityValue(entity, value);
-  // A new object, since the one that is there may be a loaded entity.
-  const related = {};
-  const key = relation.joinColumns.map((part) => (part === column ? value : valueIn(entity, part)));
-  relation.joinColumns.forEach((part, i) => key[i] === undefined || setColumn(related, part.referencedColumn!, key[i]));
-  const isAbsent = relation.joinColumns.every((part, i) => key[i] === null || isSharedColumn(relation, part));
-  setRelated(entity, relation, isAbsent ? null : related);
+  if (!isForeignKeyOnly(column)) return void column.setEntityValue(entity, value);
+  for (const relation of holdersOf(column)) {
+    // A new object, since the one that is there may be a loaded entity.
+    const related = {};
+    const parts = relation.joinColumns;
+    const key = parts.map((part) => (sameColumn(part, column) ? value : valueIn(entity, part)));
+    // The column alone does not make a relation that shares it present.
+    if (isSharedColumn(relation, column) && !relatedIn(entity, relation)) continue;
+    parts.forEach((part, i) => key[i] === undefined || setColumn(related, part.referencedColumn!, key[i]));
+    const isAbsent = parts.every((part, i) => key[i] === null || isSharedColumn(relation, part));
+    setRelated(entity, relation, isAbsent ? null : related);
+  }
+}
+
+/** The order in which to set columns: an absent relation has no room for a column that it shares. */
+export function sharedLast<T extends { readonly column: Column }>(entries: readonly T[]): T[] {
+  const rank = ({ column }: T): number =>
+    Number(holdersOf(column).some((relation) => isSharedColumn(relation, column)));
+  return [...entries].sort((a, b) => rank(a) - rank(b));
+}
+
+function holdersOf(column: Column): Relation[] {
+  const own = column.relationMetadata;
+  if (!own || own.joinColumns.length === 1) return own ? [own] : [];
+  return [...new Set([own, ...relationsHolding(own.entityMetadata, column)])];
+}
+
+function keyIn(entity: object, relation: Relation, column: Column): unknown {
+  const related = relatedIn(entity, relation);
+  if (related === null) return isSharedColumn(relation, column) ? undefined : null;
+  if (typeof related !== "object" || isDate(related) || ArrayBuffer.isView(related)) return related;
+  return valueIn(related, (relation.joinColumns.find((part) => sameColumn(part, column)) ?? column).referencedColumn!);
 }
 
 /** As in `save()`, a relation that is set counts before its column's own property. */
 export function valueIn(entity: object, column: Column): unknown {
-  const relation = column.relationMetadata;
-  const related = relation && relatedIn(entity, relation);
-  if (related === null && !isSharedColumn(relation!, column)) return null;
-  const isObject = typeof related === "object" && related !== null && !isDate(related) && !ArrayBuffer.isView(related);
-  const key = isObject ? valueIn(related, column.referencedColumn!) : (related ?? undefined);
-  if (key !== undefined || isForeignKeyOnly(column)) return key;
+  for (const relation of holdersOf(column)) {
+    const key = keyIn(entity, relation, column);
+    if (key !== undefined) return key;
+  }
+  if (isForeignKeyOnly(column)) return undefined;
   let holder = entity as Holder | null | undefined;
   for (const name of column.embeddedMetadata?.parentPropertyNames ?? []) holder &&= holder[name] as Holder | undefined;
   return holder?.[column.propertyName];

@@ -250,3 +250,30 @@ it("takes a key that is read through soft-deletable relations for unique", () =>
   });
   expect(user.toman("check", "--strict", "-d", "source.cjs", "to.cjs").status).toBe(0);
 });
+
+it("warns of a class that writes past listeners and does not say so", () => {
+  const user = project({
+    "source.cjs": `const { BeforeInsert, DataSource, Entity, PrimaryColumn } = require("typeorm");
+      class Team { makeId() {} }
+      PrimaryColumn("int")(Team.prototype, "id");
+      BeforeInsert()(Team.prototype, "makeId");
+      Entity()(Team);
+      module.exports = new DataSource({ type: "better-sqlite3", database: ":memory:", entities: [Team] });`,
+    "to.cjs": `const { Index, TO } = require("toman");
+      const reads = { id: "t.id = :id", read: "select t.id from Team t" };
+      const writes = { ...reads, write: "update Team t set t.id = :id" };
+      for (const [Cls, fragments] of [
+        [class UnsaidTO {}, writes],
+        [class FastTO {}, { ...writes, listeners: false }],
+        [class HeardTO {}, { ...writes, listeners: true }],
+        [class ReadTO {}, reads],
+      ]) {
+        Index(0)(Cls.prototype, "id");
+        TO(fragments)(Cls);
+      }`,
+  });
+  const { status, output } = user.toman("check", "-d", "source.cjs", "to.cjs");
+  expect(status).toBe(0);
+  expect(output).toMatch(/UnsaidTO: .*Team\.makeId.*listeners: true/);
+  expect(output).toContain("Checked 4 TO classes: 0 errors, 1 warning.");
+});

@@ -109,6 +109,7 @@ describeEachDatabase("values that a database cannot hold", setup, (db) => {
     const ItemTO = itemTO("name");
     await errorOf(TOValueError, () => db.toMan.fromJSON(ItemTO, { name: "a\ud83d" }));
     await errorOf(TOValueError, () => db.toMan.updateTO(Object.assign(new ItemTO(), { id: 1, name: "a\ud83d" })));
+    await errorOf(TOValueError, () => db.toMan.insertTO(Object.assign(new ItemTO(), { name: "a\ud83d" })));
     for (const name of ["\ud83d", ["\ud83d"], { contains: "\ude00" }])
       await errorOf(TOQueryError, () => sorted("id").filter({ name }).getResults());
   });
@@ -125,13 +126,16 @@ describeEachDatabase("values that a database cannot hold", setup, (db) => {
     ];
     for (const body of [...unbindable, { words: ["four"] }, { prices: ["99.95"] }])
       await errorOf(TOValueError, () => db.toMan.fromJSON(ItemTO, body));
-    for (const body of unbindable)
+    for (const body of unbindable) {
       await errorOf(TOValueError, () => db.toMan.updateTO(Object.assign(new ItemTO(), { id: 1 }, body)));
+      await errorOf(TOValueError, () => db.toMan.insertTO(Object.assign(new ItemTO(), body)));
+    }
     await errorOf(TOQueryError, () =>
       sorted("id")
         .filter({ counts: { eq: [40_000] } })
         .getResults(),
     );
     await db.toMan.updateTO(db.toMan.fromJSON(ItemTO, { id: 6, meta: ["\\u0000", "😀"], counts: [[1], [null]] }));
+    await db.toMan.insertTO(db.toMan.fromJSON(ItemTO, { meta: ["\\u0000", "😀"], counts: [[1], [null]] }));
   });
 });

@@ -5,6 +5,7 @@ import type { Source } from "../../resolve/model/query-tree";
 import { columnOf } from "../../resolve/model/tree-nodes";
 import type { Conversion } from "../../values/conversion";
 import { compileDecoder, copyOf, type Decoder } from "../../values/decode";
+import { relatedIn, setRelated } from "../../values/entity-columns";
 import type { Projection } from "../sql/projection";
 
 /** A whole entity in a statement's rows, for listeners to see. */
@@ -48,6 +49,12 @@ export class EntityImage {
   build(row: Row, runner: QueryRunner): object {
     const metadata = this.entityOf(row);
     const entity = metadata.create(runner, { fromDeserializer: true }) as object;
+    // An initialiser such as `owner = null` would pass for the stored key.
+    for (const relation of metadata.relationsWithJoinColumns) {
+      const related = relatedIn(entity, relation) as object | null | undefined;
+      if (related === null || (related && relation.inverseEntityMetadata.hasId(related)))
+        setRelated(entity, relation, undefined);
+    }
     for (const column of this.columns) {
       const isTwin = (other: Column): boolean =>
         other.propertyPath === column.propertyPath && sameColumn(other, column);

@@ -18,7 +18,7 @@ import {
 import { isSharedColumn } from "../model/foreign-keys";
 import type { Expr, Source } from "../model/query-tree";
 import { dependsOnType, explainShared } from "../model/shared-embeddeds";
-import { asText, NULL } from "../model/tree-nodes";
+import { asText, call, columnOf, NULL } from "../model/tree-nodes";
 import { describeKind, isTextual, typeOfColumn } from "../model/value-type";
 
 export interface Assignment {
@@ -61,10 +61,13 @@ export function resolveAssignments(resolver: Resolver, root: Source, nodes: read
       for (const column of target.columns) {
         checkWritable(resolver, path, column);
         const isShared = !!target.via && isSharedColumn(target.via, column);
+        const assigned = resolveValue(resolver, value, column, target);
+        // A path may lead to no row, whose key is then null in every column.
+        const mayBeAbsent = isShared && target.relation && assigned.op !== "parameter" && assigned !== NULL;
         const assignment = {
           source: target.source,
           column,
-          value: resolveValue(resolver, value, column, target),
+          value: mayBeAbsent ? call("coalesce", [assigned, columnOf(target.source, column)], assigned.type) : assigned,
           written,
           isShared,
         };

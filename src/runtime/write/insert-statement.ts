@@ -143,5 +143,9 @@ async function insertByTypeorm(
     .map(({ propertyPath }) => propertyPath);
   if (generated.length > 0 && driver.isReturningSqlSupported("insert")) builder.returning(generated);
   const raw: unknown = (await builder.setParameters(parameters).updateEntity(false).callListeners(false).execute()).raw;
+  // A key too big for a number comes as text, to which TypeORM would append the row's position.
+  const { insertId } = (raw ?? {}) as { insertId?: unknown };
+  const counter = entity.generatedColumns.find(({ generationStrategy }) => generationStrategy === "increment");
+  if (counter && typeof insertId === "string") return counter.createValueMap(insertId) as object;
   return driver.createGeneratedMap(entity, Array.isArray(raw) ? (raw[0] as unknown) : raw, 0, 1) ?? {};
 }

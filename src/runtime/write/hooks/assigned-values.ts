@@ -5,7 +5,7 @@ import type { Target } from "../../../plan/write/target-plan";
 import { sameColumn, type Column, type Entity } from "../../../resolve/model/entity-model";
 import { hasSubscriber, type WriteEvent } from "../../../resolve/model/listeners";
 import type { Expr } from "../../../resolve/model/query-tree";
-import { setColumn, valueIn } from "../../../values/entity-columns";
+import { setColumn, sharedLast, valueIn } from "../../../values/entity-columns";
 import { broadcast } from "../../connection/typeorm-internals";
 import type { Located } from "../locate";
 import type { Insert, Write } from "../write";
@@ -72,7 +72,7 @@ async function announce(
 ): Promise<Announced> {
   const { planning } = run;
   const heard = {};
-  for (const entry of given) {
+  for (const entry of sharedLast(given)) {
     const known = entityValueOf(entry, write, planning);
     // A QueryBuilder's subscribers see an SQL expression as a function.
     setColumn(heard, entry.column, known === undefined ? () => outlineOf(planning, entry.value) : known);

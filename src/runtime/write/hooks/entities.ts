@@ -1,7 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import type { ObjectLiteral } from "typeorm";
 import type { Row } from "../../../dialects/drivers/driver";
 import type { EntityImage } from "../../../plan/read/entity-image";
-import { isForeignKeyOnly, type Column } from "../../../resolve/model/entity-model";
+import { isForeignKeyOnly, sameColumn, type Column } from "../../../resolve/model/entity-model";
+import { relationsHolding } from "../../../resolve/model/foreign-keys";
 import { copyOf } from "../../../values/decode";
 import { relatedIn, setColumn, setRelated, valueIn } from "../../../values/entity-columns";
 import { broadcast } from "../../connection/typeorm-internals";
@@ -39,14 +41,18 @@ export async function eagerRelationsOf({ session }: WriteRun, image: EntityImage
 
 /** The entity gets a value of its own, since a listener may change it in place. */
 export function assign(entity: object, column: Column, value: unknown): void {
-  const relation = column.relationMetadata;
-  // A loaded relation would count before the column's own property.
-  if (
-    relation &&
-    !isForeignKeyOnly(column) &&
-    relatedIn(entity, relation) !== undefined &&
-    valueIn(entity, column) !== value
-  )
+  // A loaded relation stays while its key does.
+  if (isForeignKeyOnly(column) && isDeepStrictEqual(valueIn(entity, column), value)) return;
+  // A loaded relation would count before the column's own property, so it gives way to the columns of its key.
+  const outdated = isForeignKeyOnly(column) ? [] : relationsHolding(column.entityMetadata, column);
+  const kept = outdated.flatMap((relation) => {
+    const related = relatedIn(entity, relation);
+    const part = relation.joinColumns.find((key) => sameColumn(key, column))!.referencedColumn!;
+    if (related === undefined || (related && valueIn(related, part)) === value) return [];
+    const others = relation.joinColumns.filter(isForeignKeyOnly).map((key) => [key, valueIn(entity, key)] as const);
     setRelated(entity, relation, undefined);
+    return others;
+  });
   setColumn(entity, column, copyOf(value));
+  for (const [key, part] of kept) if (part !== undefined) setColumn(entity, key, part);
 }

@@ -7,16 +7,17 @@ import { eventOf } from "../../../plan/write/row-change";
 import { dependsOn } from "../../../plan/write/shown-columns";
 import type { Target } from "../../../plan/write/target-plan";
 import { isForeignKeyOnly, sameColumn, type Column, type Entity } from "../../../resolve/model/entity-model";
+import { relationsHolding } from "../../../resolve/model/foreign-keys";
 import { typeOfColumn } from "../../../resolve/model/value-type";
 import { isPlainObject } from "../../../support/objects";
-import { relatedIn, setColumn, setRelated, valueIn } from "../../../values/entity-columns";
+import { relatedIn, setColumn, setRelated, sharedLast, valueIn } from "../../../values/entity-columns";
 import { TransformerChain, transformersOf } from "../../../values/transformers";
 import { broadcast } from "../../connection/typeorm-internals";
 import { reread, shownValue } from "../copy-back";
 import { keyAt, type Located } from "../locate";
 import { keySubject, type Change } from "../write";
 import type { WriteRun } from "../write-run";
-import { Cascades, relationsIn } from "./cascades";
+import { Cascades } from "./cascades";
 import { assign, eagerRelationsOf, isEntityColumn, loadEntity } from "./entities";
 import { entityValueOf, hookedValues, type ChangeHearing } from "./hearing";
 
@@ -29,7 +30,7 @@ export async function hearEntityChange(run: WriteRun, located: Located, target: 
   const stored = await loadEntity(run, image, row);
   const metadata = image.entityOf(row);
   // TypeORM shows each foreign key of the stored row as an object that holds the key.
-  for (const column of image.columns)
+  for (const { column } of sharedLast(image.columns.map((column) => ({ column }))))
     if (isForeignKeyOnly(column)) setColumn(stored, column, image.valueOf(row, column));
   return (target.change.kind === "update" ? hearUpdate : hearRemoval)(run, located, target, {
     metadata,
@@ -49,17 +50,20 @@ async function hearUpdate(run: WriteRun, located: Located, target: Target, loade
   const { planning, session } = run;
   const { write, row } = located;
   const { metadata, entity, stored } = loaded;
-  target.assignments.forEach((assignment, i) => {
-    const { keeps, computed } = target.throughEntity!.located[i]!;
-    if (keeps !== undefined && isSet(row, keeps)) return;
+  // The other columns of a composite key stay as they are.
+  for (const { column } of target.assignments) {
+    for (const relation of isForeignKeyOnly(column) ? relationsHolding(metadata, column) : [])
+      if (relatedIn(entity, relation) === undefined) setRelated(entity, relation, relatedIn(stored, relation));
+  }
+  for (const assignment of sharedLast(target.assignments)) {
+    const { keeps, computed } = target.throughEntity!.located[target.assignments.indexOf(assignment)]!;
+    if (keeps !== undefined && isSet(row, keeps)) continue;
     const { column } = assignment;
-    // The other columns of a composite key stay as they are.
-    const relation = isForeignKeyOnly(column) ? column.relationMetadata : undefined;
-    if (relation && relatedIn(entity, relation) === undefined)
-      setRelated(entity, relation, relatedIn(stored, relation));
+    // A hidden column was not loaded, so whatever it holds is an initialiser's.
+    if (!column.isSelect) setColumn(stored, column, undefined);
     assign(entity, column, computed ? computed(row) : entityValueOf(assignment, write, planning));
-  });
-  const cascades = new Cascades(run, metadata, entity, relationsIn(metadata, entity));
+  }
+  const saveLoaded = new Cascades(run, metadata, entity).watchLoaded();
 
   let changed = changedColumns(planning, loaded);
   // As in save(), nobody hears of a write that changes nothing. A password that was read is so not hashed again.
@@ -79,7 +83,6 @@ async function hearUpdate(run: WriteRun, located: Located, target: Target, loade
     );
   };
   await announce("BeforeUpdate");
-  await cascades.saveReferred();
   changed = changedColumns(planning, loaded);
   const values = changed.map((column) => valueIn(entity, column));
   return {
@@ -87,7 +90,7 @@ async function hearUpdate(run: WriteRun, located: Located, target: Target, loade
     values,
     async after(key) {
       const fresh = await mergeChanged(run, write, loaded, key);
-      await cascades.saveDependents();
+      await saveLoaded();
       await announce("AfterUpdate");
       const assigned = target.assignments.map(({ column }) => column);
       if (fresh)

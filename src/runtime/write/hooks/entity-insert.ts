@@ -3,7 +3,7 @@ import { Selection } from "../../../plan/sql/selection";
 import { SqlWriter } from "../../../plan/sql/sql-writer";
 import { computedValue } from "../../../plan/write/target-plan";
 import type { Column, Entity } from "../../../resolve/model/entity-model";
-import { valueIn } from "../../../values/entity-columns";
+import { sharedLast, valueIn } from "../../../values/entity-columns";
 import { broadcast } from "../../connection/typeorm-internals";
 import { about } from "../failures";
 import type { Insert } from "../write";
@@ -19,10 +19,11 @@ export async function hearEntityInsert(run: WriteRun, write: Insert): Promise<In
   const entity = metadata.create(runner) as object;
   const { given } = write.plan;
   const assigned = await valuesOf(run, write);
-  given.forEach(({ column }, i) => assign(entity, column, assigned[i]));
+  for (const { column, i } of sharedLast(given.map(({ column }, i) => ({ column, i }))))
+    assign(entity, column, assigned[i]);
 
-  await broadcast(runner, "BeforeInsert", metadata, entity);
   const cascades = new Cascades(run, metadata, entity);
+  await broadcast(runner, "BeforeInsert", metadata, entity);
   await cascades.saveReferred();
   const columns = metadata.columns.filter(
     (column) => isEntityColumn(column) && !column.asExpression && isColumnOf(metadata, column),

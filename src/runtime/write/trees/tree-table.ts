@@ -88,6 +88,15 @@ export class TreeTable {
     return (await this.run.session.rows(writer.statement(sql, read).bind([]))).map((row) => keyAt(row, positions));
   }
 
+  childrenOf({ referenced }: TreeNode): Promise<TreeNode[]> {
+    return this.nodes(this.equals(this.parentColumns, referenced));
+  }
+
+  async parentOf({ parentKey }: TreeNode): Promise<TreeNode | undefined> {
+    const referenced = this.parentColumns.map((column) => column.referencedColumn!);
+    return parentKey && (await this.nodes(this.equals(referenced, parentKey)))[0];
+  }
+
   async nodes(where: string): Promise<TreeNode[]> {
     const { entity, parentColumns } = this;
     const marks = [entity.materializedPathColumn, entity.nestedSetLeftColumn, entity.nestedSetRightColumn].filter(

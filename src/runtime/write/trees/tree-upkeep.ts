@@ -55,7 +55,7 @@ export class TreeUpkeep {
     const { table, index } = this;
     const { onDelete, createForeignKeyConstraints } = table.entity.treeParentRelation!;
     if (!createForeignKeyConstraints || onDelete === "SET NULL" || onDelete === "DEFAULT") {
-      for (const child of await table.nodes(table.equals(table.parentColumns, node.referenced))) {
+      for (const child of await table.childrenOf(node)) {
         if (index.hasOneRoot)
           throw refused(this.write, "", "a nested set has one root, so move or delete this node's children first");
         await index.move(child, undefined);
@@ -72,12 +72,7 @@ export class TreeUpkeep {
         this.refuse("a nested set has one root, so this node needs a parent");
       return undefined;
     }
-    const [parent] = await table.nodes(
-      table.equals(
-        table.parentColumns.map((column) => column.referencedColumn!),
-        node.parentKey,
-      ),
-    );
+    const parent = await table.parentOf(node);
     if (!parent) return this.refuse(`no ${table.entity.name} has this key`);
     return tokenOf(parent.key) === tokenOf(node.key) ? this.refuse("a node cannot be its own parent") : parent;
   }
