@@ -23,6 +23,11 @@ export function dataSourceOf(manager: EntityManager): DataSource {
   return dataSource ?? connection;
 }
 
+/** In TypeORM 0.3, `remove()` ignores `cascade`. */
+export function cascadesRemove(manager: EntityManager): boolean {
+  return "dataSource" in manager;
+}
+
 /** TypeORM 0.3 lists no levels. Its SQLite drivers refuse all but two, and the others pass any on to the server. */
 export function hasIsolationLevel({ driver, options }: DataSource, level: string): boolean {
   const { supportedIsolationLevels } = driver as { supportedIsolationLevels?: readonly string[] };

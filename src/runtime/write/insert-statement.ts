@@ -146,6 +146,6 @@ async function insertByTypeorm(
   // A key too big for a number comes as text, to which TypeORM would append the row's position.
   const { insertId } = (raw ?? {}) as { insertId?: unknown };
   const counter = entity.generatedColumns.find(({ generationStrategy }) => generationStrategy === "increment");
-  if (counter && typeof insertId === "string") return counter.createValueMap(insertId) as object;
+  if (counter && typeof insertId === "string") return counter.createValueMap(insertId);
   return driver.createGeneratedMap(entity, Array.isArray(raw) ? (raw[0] as unknown) : raw, 0, 1) ?? {};
 }

@@ -5,6 +5,7 @@ import type { WriteEvent } from "../../../resolve/model/listeners";
 import { isPlainObject } from "../../../support/objects";
 import { copyOf } from "../../../values/decode";
 import { relatedIn, setColumn, setRelated, valueIn } from "../../../values/entity-columns";
+import { cascadesRemove } from "../../connection/typeorm-internals";
 import type { WriteRun } from "../write-run";
 
 /**
@@ -69,7 +70,8 @@ export class Cascades {
       if (related.length === 0 || (holdsForeignKey(relation) || relation.isManyToMany) !== (which === "referred"))
         continue;
       const { target } = relation.inverseEntityMetadata;
-      if (event === "Remove" && relation.isCascadeRemove) await this.manager.remove(target, related);
+      if (event === "Remove" && relation.isCascadeRemove && cascadesRemove(this.manager))
+        await this.manager.remove(target, related);
       if (event === "SoftRemove" && relation.isCascadeSoftRemove) await this.manager.softRemove(target, related);
     }
   }
