@@ -78,7 +78,7 @@ for (const kind of treeKinds) {
             place(`n${i}`, parent);
             work = () => insert(`n${i}`, parent, listeners);
           } else if (verb === "delete") {
-            if (a === "root") continue;
+            if (isUnder("root", a)) continue;
             const children = Object.keys(parents).filter((name) => parents[name] === a);
             if (tree.soft) hidden.add(a);
             else if (tree.onDelete === "CASCADE") {
@@ -108,30 +108,29 @@ for (const kind of treeKinds) {
       const { to, insert, keys } = writer(plain);
       const repository = db.ds.getTreeRepository<any>(saved.Node);
       const load = (name: string) => repository.findOneOrFail({ where: { name }, relations: { parent: true } });
-      // save() leaves a gap in the bounds when a node moves to an ancestor, so only their order is compared.
-      const rowsOf = async ({ table }: TreeModel) =>
-        (await db.ds.query(`select * from ${table} order by ${kind === "nested-set" ? "nsleft" : "id"}`)).map(
-          (row: object) => ({ ...row, nsleft: undefined, nsright: undefined }),
-        );
+      const rowsOf = ({ table }: TreeModel) => db.ds.query(`select * from ${table} order by id`);
       await insert("root", null);
       await repository.save(repository.create({ name: "root" }));
       for (const [i, { verb, picks }] of steps(30).entries()) {
         const parents = await expectWhole(db.ds, plain);
         const names = Object.keys(parents).sort();
         const [a, b] = picks.map((pick) => names[pick % names.length]!) as [string, string];
-        const isUnder = (name: string | null): boolean => name !== null && (name === a || isUnder(parents[name]));
+        const isUnder = (name: string | null, top: string): boolean =>
+          name !== null && (name === top || isUnder(parents[name], top));
         if (verb === "insert") {
           await insert(`n${i}`, b);
           await repository.save(repository.create({ name: `n${i}`, parent: await load(b) }));
         } else if (verb === "delete" && a !== "root") {
           await db.toMan.deleteTO(to(a));
           await repository.remove(await load(a));
-        } else if (!isUnder(b)) {
+        } else if (!isUnder(b, a)) {
+          // save() itself breaks the bounds when a node moves up to an ancestor.
+          if (kind === "nested-set" && isUnder(a, b)) continue;
           await db.toMan.updateTO(to(a, b));
           await repository.save(Object.assign(await load(a), { parent: await load(b) }));
         }
         expect(await rowsOf(plain), `step ${i}, ${verb}`).toEqual(await rowsOf(saved));
-        if (kind !== "nested-set") expect(await expectWhole(db.ds, plain)).toEqual(await expectWhole(db.ds, saved));
+        expect(await expectWhole(db.ds, plain)).toEqual(await expectWhole(db.ds, saved));
       }
       expect(keys.size).toBeGreaterThan(5);
     });
