@@ -9,7 +9,7 @@ import { resolveId } from "../../resolve/classes/id";
 import type { ReadModel } from "../../resolve/classes/read-model";
 import type { WriteModel } from "../../resolve/classes/write-model";
 import type { Expr, Query } from "../../resolve/model/query-tree";
-import { parameterNames } from "../../resolve/model/tree-search";
+import { descendantsOf, parameterNames } from "../../resolve/model/tree-search";
 import { yieldsAtMostOneRow } from "../../resolve/model/uniqueness";
 import { classNode } from "../project/declarations";
 import type { Project } from "../project/project";
@@ -33,22 +33,27 @@ function writeModelOf({ plans }: Project, { source }: ReadModel): WriteModel | u
 function unguardedWrites(project: Project, read: ReadModel): Fault[] {
   const model = writeModelOf(project, read);
   if (!model) return [];
-  const conditionsOf = ({ where, having, sources }: Query): Expr[] => [
-    ...where,
-    ...having,
-    ...sources.flatMap(({ join, on }) => (join === "inner" ? on : [])),
-  ];
-  const guarding = parameterNames(conditionsOf(model.query));
+  const guarding = parameterNames(narrowing(model.query));
   const fragment = read.source.fragment("read")!;
-  return parameterNames(conditionsOf(model.read.query))
+  return parameterNames(narrowing(model.read.query))
     .filter((name) => !guarding.includes(name))
     .map((name) =>
       at(
         fragment,
-        tokenize(fragment).find(({ kind, value }) => kind === "parameter" && value === name)!,
+        tokenize(fragment).find(({ kind, value }) => kind === "parameter" && value === name) ?? wholeOf(fragment),
         `:${name} limits what is read, but guards no write. If it is an access rule, make it one of the manager's scopes, or repeat it in the write's where.`,
       ),
     );
+}
+
+/** The conditions that decide which rows a query gives. A left join's do where another of them reads its row. */
+function narrowing({ where, having, sources }: Query): Expr[] {
+  const conditions = [...where, ...having];
+  for (const source of [...sources].reverse()) {
+    const isRead = descendantsOf(conditions).some((part) => part.op === "column" && part.source === source);
+    if (source.join === "inner" || isRead) conditions.push(...source.on);
+  }
+  return conditions;
 }
 
 function unheardWrites(project: Project, read: ReadModel): Fault[] {

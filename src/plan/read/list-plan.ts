@@ -9,6 +9,7 @@ import { Resolver } from "../../resolve/expressions/resolver";
 import { resolveOrder } from "../../resolve/expressions/select";
 import type { Expr, Query } from "../../resolve/model/query-tree";
 import { OWN_BAG, Resolution, SCOPE_BAG, type ResolveOptions } from "../../resolve/model/resolution";
+import { and } from "../../resolve/model/tree-nodes";
 import { isFixed } from "../../resolve/model/tree-search";
 import { isAggregated, rowIdentity } from "../../resolve/model/uniqueness";
 import { isComparable } from "../../resolve/model/value-type";
@@ -182,5 +183,10 @@ export function listQueryBuilder(
   const projection = new Projection(writer, model.query);
   compileReader(model, projection, planning, undefined);
   projection.complete();
-  return buildSelect(writer, model.query, projection.selected).setParameters(parameters);
+  const root = model.query.sources[0]!;
+  const hiding = planning.catalog.scopes.covers(root.entity) ? root.on.splice(0) : [];
+  const builder = buildSelect(writer, model.query, projection.selected);
+  // Here the caller's `where` does not replace a scope, and its `orWhere` does not get around it.
+  if (hiding.length > 0) builder.expressionMap.extraAppendedAndWhereCondition = writer.write(and(hiding));
+  return builder.setParameters(parameters);
 }

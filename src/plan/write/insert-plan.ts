@@ -100,7 +100,7 @@ export function compileInsert(
         ? new Selection().from(planning, { ...query, where: [...equalToStored(primaryKeyOf(root), ROW_BAG), ...open] })
         : undefined,
     ...scoping,
-    keyCheck: compileGuardCheck(planning, insertGuards(root.entity, given, scope.resolution)),
+    keyCheck: compileGuardCheck(planning, insertGuards(planning, root.entity, given, scope.resolution)),
     loose: scope.resolution.loose,
   };
 }
@@ -121,7 +121,7 @@ function takeScopeColumns(
 ): Pick<InsertPlan, "contested" | "mayLeaveScope"> {
   const open = new Set(scopeConditions(root, scope.resolution));
   const contested = fixedColumns(root, [...open]).flatMap(({ column, value, condition }) => {
-    if (isAutomatic(column) || !column.isInsert || column.isDiscriminator) return [];
+    if (isAutomatic(column) || !column.isInsert || column.isDiscriminator || column.asExpression) return [];
     const own = given.find((other) => sameColumn(other.column, column));
     const [mine, fixed] = [own?.value ?? value, value].map((expr) => compileBoundValue(asAssigned(expr), planning));
     if (mine) open.delete(condition);

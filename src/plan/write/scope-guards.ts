@@ -1,17 +1,19 @@
 import type { Echo } from "../../resolve/classes/assignments";
 import { AliasScope } from "../../resolve/model/alias-scope";
-import { sameColumn, sameTable, type Column, type Entity, type Relation } from "../../resolve/model/entity-model";
-import { isSharedColumn, relationsHolding } from "../../resolve/model/foreign-keys";
+import { sameColumn, sameTable, type Column, type Entity } from "../../resolve/model/entity-model";
+import { isSharedColumn } from "../../resolve/model/foreign-keys";
 import type { ColumnExpr, Expr, Query, Source } from "../../resolve/model/query-tree";
 import { Resolution, ROW_BAG, type ResolveOptions } from "../../resolve/model/resolution";
+import { scopedKeys, type ScopedKey } from "../../resolve/model/scoped-keys";
 import { equalToStored, primaryKeyOf } from "../../resolve/model/stored-values";
 import { and, call, columnOf, compareExact, exists, FALSE, integer, isNull, or } from "../../resolve/model/tree-nodes";
 import { conjunctsOf, descendantsOf, staysInRow } from "../../resolve/model/tree-search";
+import { typeOfColumn } from "../../resolve/model/value-type";
 import type { Planned } from "../sql/plans-by-value-kind";
 import type { Repeatable } from "../sql/repeatable";
 import { Selection } from "../sql/selection";
 import type { Planning } from "../sql/sql-writer";
-import type { ColumnValue } from "./row-change";
+import { rawSql, type ColumnValue } from "./row-change";
 
 /** A condition that new values must meet under scopes. It is tested before they are written. */
 export interface ScopeGuard {
@@ -60,69 +62,116 @@ export function scopeConditions(source: Source, resolution: Resolution): Expr[] 
   return resolution.catalog.scopes.conditionsOn(source, resolution).flatMap(conjunctsOf);
 }
 
+/** Whether the database gives the column its value, so that it may change though nothing assigns it. */
+function isDerived({ asExpression, isVirtualProperty, isVersion, isUpdateDate, onUpdate }: Column): boolean {
+  return !!asExpression || isVirtualProperty || isVersion || isUpdateDate || !!onUpdate;
+}
+
+function readsDerived(condition: Expr, entity: Entity): boolean {
+  return descendantsOf([condition]).some(
+    (part) => part.op === "column" && sameTable(part.source.entity, entity) && isDerived(part.column),
+  );
+}
+
+/** Whether the new values tell if the row will meet the condition. */
+function isForeseeable(condition: Expr, source: Source): boolean {
+  return staysInRow(condition, source) && !readsDerived(condition, source.entity);
+}
+
+/** Whether only the written rows can tell if the source's row is still in scope. `all` is of every written row. */
+export function mayLeaveScope(
+  source: Source,
+  all: readonly (ColumnValue & { readonly source: Source })[],
+  resolution: Resolution,
+): boolean {
+  const open = scopeConditions(source, resolution).filter((condition) => !isForeseeable(condition, source));
+  const written = [source, ...all.map((value) => value.source)];
+  return (
+    all.some((value) => columnsRead(open, value.source.entity, [value]).length > 0) ||
+    open.some((condition) => written.some(({ entity }) => readsDerived(condition, entity)))
+  );
+}
+
 /** What an update must meet, as far as the row and the rows that it points at can tell. */
 export function updateGuards(source: Source, values: readonly NewValue[], resolution: Resolution): ScopeGuard[] {
-  const updated = (expr: Expr): Expr => {
-    if (expr.op === "column") return afterWrite(expr, values);
-    return expr.op === "call" ? call(expr.name, expr.args.map(updated), expr.type, expr.detail) : expr;
-  };
   const staying = scopeConditions(source, resolution).flatMap((condition) => {
-    const columns = staysInRow(condition, source) ? columnsRead([condition], source.entity, values) : [];
-    return columns.length > 0 ? [{ condition: updated(condition), columns, message: LEAVES_SCOPE }] : [];
+    const columns = isForeseeable(condition, source) ? columnsRead([condition], source.entity, values) : [];
+    if (columns.length === 0) return [];
+    const forms = [withColumns(condition, (column) => afterWrite(column, values))];
+    // A database may or may not round a decimal to its column's scale.
+    if (columns.some((column) => typeOfColumn(column).scale !== undefined))
+      forms.push(withColumns(condition, (column) => rounded(afterWrite(column, values))));
+    return [{ condition: and(forms), columns, message: LEAVES_SCOPE }];
   });
-  const pointing = scopedRelations(source.entity, values, resolution).map((relation) => {
-    const stored = relation.joinColumns.map((column) => columnOf(source, column));
+  const assigned = values.map(({ column }) => column);
+  const pointing = scopedKeys(source.entity, assigned, resolution.catalog).map((key) => {
+    const stored = key.columns.map((column) => columnOf(source, column));
     // A key that stays as it is may point at a row that the caller cannot see.
     const isUnchanged = stored.flatMap((column) => {
       const given = values.find((value) => sameColumn(value.column, column.column));
       if (!given) return [];
       return given.echo?.hiddenBy && given.keeps ? given.keeps : compareExact("=", column, afterWrite(column, values));
     });
-    const guard = keyGuard(
-      relation,
-      stored.map((column) => afterWrite(column, values)),
-      values,
-      resolution,
-    );
-    return { ...guard, condition: or([and(isUnchanged), guard.condition]) };
+    const parts = stored.map((column) => afterWrite(column, values));
+    return keyGuard(key, parts, [and(isUnchanged)], assigned, resolution);
   });
   return [...staying, ...pointing];
 }
 
-/** That each key of a new row points at a row in scope. */
-export function insertGuards(entity: Entity, values: readonly ColumnValue[], resolution: Resolution): ScopeGuard[] {
-  return scopedRelations(entity, values, resolution).flatMap((relation) => {
-    const key = relation.joinColumns.flatMap(
-      (part) => values.find(({ column }) => sameColumn(column, part))?.value ?? [],
-    );
-    return key.length === relation.joinColumns.length
-      ? [keyGuard(relation, key.map(asCompared), values, resolution)]
-      : [];
+function withColumns(expr: Expr, replace: (column: ColumnExpr) => Expr): Expr {
+  if (expr.op === "column") return replace(expr);
+  if (expr.op !== "call") return expr;
+  const args = expr.args.map((arg) => withColumns(arg, replace));
+  return call(expr.name, args, expr.type, expr.detail);
+}
+
+function rounded(value: Expr): Expr {
+  const { scale } = value.type;
+  return scale === undefined ? value : call("round", [value, integer(scale)], value.type);
+}
+
+/** That each key of a new row points at a row in scope, also where a column's default gives it. */
+export function insertGuards(
+  { driver }: Planning,
+  entity: Entity,
+  values: readonly ColumnValue[],
+  resolution: Resolution,
+): ScopeGuard[] {
+  const givenTo = (column: Column): Expr | undefined => {
+    const given = values.find((value) => sameColumn(value.column, column));
+    return given && asCompared(given.value);
+  };
+  const defaultOf = (column: Column): Expr | undefined => {
+    const sql = column.default != null && driver.normalizeDefault(column);
+    return sql ? rawSql(sql, column) : undefined;
+  };
+  const filled = entity.columns.filter((column) => givenTo(column) ?? column.default != null);
+  return scopedKeys(entity, filled, resolution.catalog).flatMap((key) => {
+    const parts = key.columns.flatMap((column) => givenTo(column) ?? defaultOf(column) ?? []);
+    if (parts.length < key.columns.length) return [];
+    const own = sameTable(key.target, entity) ? key.referenced.flatMap((column) => givenTo(column) ?? []) : [];
+    const isItself = own.length === parts.length ? [and(own.map((part, i) => compareExact("=", part, parts[i]!)))] : [];
+    return [keyGuard(key, parts, isItself, filled, resolution)];
   });
 }
 
-function scopedRelations(entity: Entity, values: readonly ColumnValue[], { catalog }: Resolution): Relation[] {
-  const relations = new Set(values.flatMap(({ column }) => relationsHolding(entity, column)));
-  return [...relations].filter(({ inverseEntityMetadata }) => catalog.scopes.covers(inverseEntityMetadata));
-}
-
+/** `excuses` are the conditions under which the key need not find a row in scope. */
 function keyGuard(
-  relation: Relation,
-  key: readonly Expr[],
-  values: readonly ColumnValue[],
+  { target: entity, columns, referenced, relation }: ScopedKey,
+  parts: readonly Expr[],
+  excuses: readonly Expr[],
+  written: readonly Column[],
   resolution: Resolution,
 ): ScopeGuard {
-  const { inverseEntityMetadata: entity, joinColumns } = relation;
   const aliases = new AliasScope(resolution, undefined, { deleted: true, outOfScope: false });
-  const target = aliases.addEntity(entity, relation.propertyName, "inner");
-  const where = joinColumns.map(({ referencedColumn }, i) =>
-    compareExact("=", columnOf(target, referencedColumn!), key[i]!),
-  );
-  const assigned = joinColumns.filter((part) => values.some(({ column }) => sameColumn(column, part)));
-  const own = assigned.filter((column) => !isSharedColumn(relation, column));
+  const target = aliases.addEntity(entity, relation?.propertyName ?? "referred", "inner");
+  const where = referenced.map((column, i) => compareExact("=", columnOf(target, column), parts[i]!));
+  const isFound = exists({ ...aliases.query, select: [integer(1)], where });
+  const assigned = columns.filter((part) => written.some((column) => sameColumn(column, part)));
+  const own = assigned.filter((column) => !relation || !isSharedColumn(relation, column));
   return {
-    // PostgreSQL learns a placeholder's type from its first use, so the null tests come last.
-    condition: or([exists({ ...aliases.query, select: [integer(1)], where }), ...key.map(isNull)]),
+    // PostgreSQL learns a placeholder's type from its first use, so the tests that do not tell it come last.
+    condition: or([isFound, ...excuses, ...parts.map(isNull)]),
     columns: own.length > 0 ? own : assigned,
     message: noSuchRow(entity),
   };

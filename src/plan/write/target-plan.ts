@@ -20,7 +20,7 @@ import type { Repeatable } from "../sql/repeatable";
 import type { Selection } from "../sql/selection";
 import type { Planning } from "../sql/sql-writer";
 import { eventOf, repeatableChange, type ColumnValue, type RowChange, type WriteKind } from "./row-change";
-import { afterWrite, columnsRead, readGuards, scopeConditions, updateGuards, type ReadGuard } from "./scope-guards";
+import { afterWrite, mayLeaveScope, readGuards, updateGuards, type ReadGuard } from "./scope-guards";
 
 /** A field that holds a written row's version. */
 export interface VersionLock {
@@ -105,7 +105,6 @@ export function compileTarget(
     where: [...equalToStored(keyColumns, ROW_BAG, key), ...(version ? [version.condition] : [])],
   };
   const { resolution } = model.scope;
-  const beyondRow = scopeConditions(source, resolution).filter((condition) => !staysInRow(condition, source));
   const isRemoval = eventOf(change) === "Remove";
   const placing = [...entity.primaryColumns, ...(entity.treeParentRelation?.joinColumns ?? [])];
   return {
@@ -120,7 +119,7 @@ export function compileTarget(
       isTree(entity) &&
       (isRemoval || settings.some(({ column }) => placing.some((other) => sameColumn(other, column)))),
     guards: readGuards(updateGuards(source, settings, resolution), locator),
-    mayLeaveScope: all.some((setting) => columnsRead(beyondRow, setting.source.entity, [setting]).length > 0),
+    mayLeaveScope: kind === "update" && mayLeaveScope(source, all, resolution),
     throughEntity: model.read.source.listeners
       ? {
           image: new EntityImage(source, loadedColumns(entity), locator, planning),

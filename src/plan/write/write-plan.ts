@@ -59,7 +59,7 @@ export function compileWrite(
     Target,
     ...Target[],
   ];
-  const [{ version, links, movesNode, guards, throughEntity }] = targets;
+  const [{ version, links, movesNode, guards, mayLeaveScope, throughEntity }] = targets;
   const isCurrent = version && selection.flag(version.condition);
   // Through a to-many join one row may match many times, so two matches prove nothing there.
   const mayRepeat = !rowIdentity(query)?.every(fixedBy(query, primaryKeyOf(root)));
@@ -81,6 +81,7 @@ export function compileWrite(
     key &&
     isPlain &&
     !throughEntity &&
+    !mayLeaveScope &&
     links.length === 0 &&
     root === query.sources[0] &&
     change.where.every((condition) => staysInRow(condition, root)) &&

@@ -66,7 +66,7 @@ async function changeTarget(
   if (hearing?.isUnchanged) return located.map(({ write, row }) => ({ write, key: keyAt(row, target.key) }));
   const statement = hearing?.set ? repeatableChange(run.planning, { ...change, set: hearing.set }) : target.statement;
   const subjects = hearing ? [withBag(first, HOOK_BAG, hearing.values)] : located;
-  if (hearing?.set) await guardHooked(run, first.write, entity, hearing.set, subjects[0]!, target.key);
+  if (hearing?.set) await guardHooked(run, first.write, entity, hearing.set, subjects[0]!, target);
   const newKey = keyAfter(run, target, first.row, hearing?.set, subjects[0]!);
 
   const tree =

@@ -12,14 +12,15 @@ import {
   type GuardCheck,
   type ReadGuard,
 } from "../../plan/write/scope-guards";
+import type { Target } from "../../plan/write/target-plan";
 import type { Entity } from "../../resolve/model/entity-model";
 import { Resolution, ROW_BAG } from "../../resolve/model/resolution";
 import { bareSource, equalToStored, primaryKeyOf } from "../../resolve/model/stored-values";
 import { emptyQuery } from "../../resolve/model/tree-nodes";
 import type { Written } from "./copy-back";
-import { BatchMissed, fieldFor, refused } from "./failures";
+import { BatchMissed, fieldFor, notFound, refused } from "./failures";
 import { selectEach } from "./repeat";
-import { withBag, type Subject, type Write } from "./write";
+import { withBag, type Change, type Subject, type Write } from "./write";
 import type { WriteRun } from "./write-run";
 
 // Under scopes, a write may neither take its row out of scope nor point it at a row that is.
@@ -38,6 +39,9 @@ export async function runGuards(
 ): Promise<void> {
   if (!check) return;
   const found = await selectEach(run, check.statement, subjects);
+  // A listener may have deleted the row.
+  const gone = writes.find((write, i) => write.kind !== "insert" && found[i]!.length === 0);
+  if (gone) throw notFound(gone as Change);
   // In a batch, a row may point at one that is yet to be inserted.
   if (run.hasBatched && found.some(([row]) => check.guards.some(({ position }) => !isSet(row!, position))))
     throw new BatchMissed();
@@ -51,18 +55,21 @@ export function guardHooked(
   entity: Entity,
   set: readonly ColumnValue[],
   subject: Subject,
-  key?: readonly number[],
+  target?: Target,
 ): Promise<void> {
   const { planning } = run;
   const resolution = new Resolution(planning.catalog, { kindOf: kindsIn(write.args) });
-  const source = bareSource(entity, resolution.alias("written"));
-  const check = key
+  // The values that no listener has changed name the row by the write's own alias.
+  const alias = target?.change.source.alias ?? "written";
+  resolution.alias(alias);
+  const source = bareSource(entity, alias);
+  const check = target
     ? compileGuardCheck(planning, updateGuards(source, set, resolution), {
         ...emptyQuery(),
         sources: [source],
-        where: equalToStored(primaryKeyOf(source), ROW_BAG, key),
+        where: equalToStored(primaryKeyOf(source), ROW_BAG, target.key),
       })
-    : compileGuardCheck(planning, insertGuards(entity, set, resolution));
+    : compileGuardCheck(planning, insertGuards(planning, entity, set, resolution));
   return runGuards(run, check, [write], [subject]);
 }
 
