@@ -7,16 +7,16 @@ describeEachDatabase("what subscribers change under scopes", tenantModel, (db) =
   beforeEach(db.reset);
   afterEach(() => void db.ds.subscribers.splice(0));
   const mine = () => managerOf(db).scoped({ tenantId: 1 });
-  function alter(entity: Function, values: object) {
+  function alter(entity: new () => object, values: object) {
     const hear = (event: { entity?: object }) => void Object.assign(event.entity!, values);
     db.ds.subscribers.push({ listenTo: () => entity, beforeInsert: hear, beforeUpdate: hear });
   }
 
   describe.each([false, true])("listeners: %s", (listeners) => {
-    const named = ({ name }: Function) =>
+    const named = ({ name }: new () => object) =>
       editable(name, name === "Line" ? ["name", "invoice.id"] : ["name"], { listeners });
 
-    test.each<[Function, object, string]>([
+    test.each<[new () => object, object, string]>([
       [Invoice, { tenantId: 2 }, "the row would be out of scope"],
       [Invoice, { customer: { id: 21 } }, "no Customer has this key"],
       [Invoice, { customer: { id: 99 } }, "no Customer has this key"],
