@@ -140,7 +140,12 @@ function excludesNull({ where }: Query, { key }: Expr): boolean {
   });
 }
 
-function refGives({ entities }: Project, { ref, keys }: RefField): Given {
+function refGives(project: Project, { ref, keys }: RefField): Given {
+  const { entities } = project;
+  if (ref.isValues) {
+    const values = resolveRead(ref.target, new Resolution(project.planning.catalog));
+    return { shape: { is: "array", of: givenFor(project, values, values.fields[0]!).shape }, nullable: false };
+  }
   const shape: Shape = { is: "to", cls: ref.target.cls };
   if (ref.many) return { shape: { is: "array", of: shape }, nullable: false };
   const nested = new Faults().attempt(() => resolveRead(ref.target, new Resolution(unscoped(entities))));

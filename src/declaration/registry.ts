@@ -1,4 +1,4 @@
-import type { Binding, Declaration, FieldDeclaration, TOFragments } from "./types";
+import type { Binding, Declaration, FieldDeclaration, TOClass, TOFragments } from "./types";
 
 // Records live on the class under registered symbols, so every copy of toman in a process sees them.
 const FRAGMENTS = Symbol.for("toman.fragments");
@@ -61,4 +61,12 @@ export function declarationOf(cls: object): Declaration {
 
 export function isProperty({ bindings }: FieldDeclaration): boolean {
   return bindings.some(({ kind }) => kind === "prop");
+}
+
+/** A class of toman's own, which the command does not hear of. Each field is a `@Prop` with the given path. */
+export function internalClass(name: string, fragments: TOFragments, paths: Record<string, string>): TOClass {
+  const cls = Object.defineProperty(class {}, "name", { value: name });
+  store(cls, FRAGMENTS, fragments);
+  for (const [field, path] of Object.entries(paths)) recordBinding(cls, field, { kind: "prop", path, options: {} });
+  return cls;
 }

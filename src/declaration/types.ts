@@ -39,6 +39,11 @@ export interface RefOptions {
   orderBy?: string;
   /** The most nested TOs for each parent. */
   limit?: number;
+  /**
+   * The nested TOs belong to their parent. Where `write` assigns the field, each is inserted or updated through its own
+   * class, and one that is left out is deleted. Otherwise assigning the field changes only which rows are linked.
+   */
+  owned?: boolean;
 }
 
 /** Works as a standard class decorator, a legacy one, and a plain call. */

@@ -1,7 +1,16 @@
 import { QueryFailedError } from "typeorm";
+import { codeOf } from "./drivers/driver";
 
 /** Whether the database refused a statement over the values of some row. */
 export function isViolation(error: unknown): boolean {
   const { code, sqlState } = (error ?? {}) as { code?: unknown; sqlState?: unknown };
   return error instanceof QueryFailedError && /^(2[23]...$|SQLITE_CONSTRAINT)/.test(String(sqlState ?? code));
+}
+
+export function isDuplicate(error: unknown): boolean {
+  return ["23505", "ER_DUP_ENTRY", "SQLITE_CONSTRAINT_UNIQUE", "SQLITE_CONSTRAINT_PRIMARYKEY"].includes(codeOf(error));
+}
+
+export function isDeadlock(error: unknown): boolean {
+  return ["40P01", "ER_LOCK_DEADLOCK"].includes(codeOf(error));
 }

@@ -21,6 +21,10 @@ export interface WriteSql {
   readonly readsChangedTable: boolean;
   /** Where `values` has no `default` keyword: the query for a table's column names and their defaults' SQL. */
   readonly defaultsOf?: (tableName: string) => string;
+  /** Ends a select whose snapshot may be older than a lock that was waited for, so that it sees the latest rows. */
+  readonly latest: string;
+  /** Ends an insert, so that it passes over rows that are there already. `column` is any of the table's. */
+  unlessPresent(column: string): string;
   update(parts: ChangeParts, set: readonly (readonly [column: string, value: string])[]): string;
   delete(parts: ChangeParts): string;
   /** A select that waits for every other transaction that has run it on the table. Absent where writers take turns anyway. */
@@ -31,17 +35,21 @@ export const standardWrites: WriteSql = {
   returnsInserted: false,
   takesCounterValue: false,
   readsChangedTable: true,
+  latest: "",
+  unlessPresent: () => "",
   update: ({ table, where, from }, set) =>
     `UPDATE ${table} SET ${set.map(([column, value]) => `${column} = ${value}`).join(", ")}${from ? ` FROM ${from}` : ""} WHERE ${where}`,
   delete: ({ table, where, from }) => `DELETE FROM ${table}${from ? ` USING ${from}` : ""} WHERE ${where}`,
 };
+
+const onConflict = (): string => " ON CONFLICT DO NOTHING";
 
 function literal(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
 export function postgresWrites({ options }: TypeormDriver): WriteSql {
-  const writes = { ...standardWrites, returnsInserted: options.type !== "aurora-postgres" };
+  const writes = { ...standardWrites, unlessPresent: onConflict, returnsInserted: options.type !== "aurora-postgres" };
   // CockroachDB has no advisory locks, and is serializable.
   if (options.type === "cockroachdb") return writes;
   return {
@@ -56,6 +64,9 @@ export function mysqlWrites(driver: TypeormDriver, isMariaDb: boolean): WriteSql
     returnsInserted: driver.isReturningSqlSupported("insert"),
     takesCounterValue: true,
     readsChangedTable: isMariaDb,
+    latest: " LOCK IN SHARE MODE",
+    // INSERT IGNORE would pass over a broken foreign key too.
+    unlessPresent: (column) => ` ON DUPLICATE KEY UPDATE ${column} = ${column}`,
     update: (parts, set) =>
       `UPDATE ${joined(parts)} SET ${set.map(([column, value]) => `${parts.alias}.${column} = ${value}`).join(", ")} WHERE ${parts.where}`,
     delete: (parts) => `DELETE ${parts.alias} FROM ${joined(parts)} WHERE ${parts.where}`,
@@ -69,6 +80,7 @@ export function sqliteWrites({ returnsInserted }: Pick<WriteSql, "returnsInserte
     ...standardWrites,
     returnsInserted,
     takesCounterValue: true,
+    unlessPresent: onConflict,
     defaultsOf: (tableName) => `SELECT name, dflt_value FROM pragma_table_info(${literal(tableName)})`,
     delete: (parts) => {
       const { table, alias, key, where, from } = parts;

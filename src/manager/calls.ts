@@ -84,3 +84,14 @@ function hidingParams(error: TOValueError, params: Values): TOValueError {
     error.issues.map((issue) => (isSupplied(issue) ? { ...issue, message: withoutValue(issue.message) } : issue)),
   );
 }
+
+/** A misspelt option would otherwise be a lock that is not taken, or an isolation level that is not set. */
+export function checkOptions(what: string, options: unknown, ...known: string[]): void {
+  if (options === undefined) return;
+  const unknown =
+    typeof options === "object" && options !== null
+      ? Object.keys(options).find((key) => !known.includes(key))
+      : describeValue(options);
+  if (unknown !== undefined)
+    throw new TOQueryError(`${what} takes the options { ${known.join(", ")} }, not ${unknown}.`);
+}

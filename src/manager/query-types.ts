@@ -75,3 +75,8 @@ export interface TOPage<T> {
   /** Null on the last page. */
   next: string | null;
 }
+
+export interface TOWriteAllOptions {
+  /** Lets a query that has no condition of its own change every row. */
+  all?: boolean | undefined;
+}

@@ -11,10 +11,13 @@ import { availableLevel, transact } from "../runtime/connection/transaction";
 import { dataSourceOf } from "../runtime/connection/typeorm-internals";
 import { find, findMany } from "../runtime/read/find";
 import { QueryState } from "../runtime/read/query-state";
-import { changeMany, changeOne, insertOne } from "../runtime/write/calls";
-import { plansOfInstance, writeCall } from "../runtime/write/write";
+import { changeMany, changeOne, insertMany, insertOne, listOfTOs, prepareEach } from "../runtime/write/calls";
+import { changeLinks } from "../runtime/write/link";
+import { prepareSave, saveAll } from "../runtime/write/save";
+import { plansOfInstance, writeCall, type WriteCall } from "../runtime/write/write";
+import type { MaybeAsync } from "../support/maybe-async";
 import { fromJSON } from "../web/from-json";
-import { checkedParams, copyOfParams, settled, withParams } from "./calls";
+import { checkedParams, checkOptions, copyOfParams, settled, withParams } from "./calls";
 import { scopeValues, scopingOf } from "./scoping";
 import { Query, type TOQuery } from "./to-query";
 
@@ -181,22 +184,71 @@ export class TOManager {
 
   /** Runs the class's `write` fragment on exactly one row. An undefined field leaves its column alone. */
   updateTO(to: object, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => changeOne(writeCall(this.caller, values), "update", to)));
+    return this.write(params, (call) => changeOne(call, "update", to));
   }
 
   /** Updates all of the TOs or none, in few statements. They may be of several classes. */
   updateTOs(tos: Iterable<object>, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => changeMany(writeCall(this.caller, values), "update", tos)));
+    return this.write(params, (call) => changeMany(call, "update", tos));
   }
 
   /** Inserts a row with the `write` fragment's assignments, and sets the generated key on the TO. */
   insertTO(to: object, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => insertOne(writeCall(this.caller, values), to)));
+    return this.write(params, (call) => insertOne(call, to));
   }
 
   /** Deletes the TO's row: softly, where the entity has a delete date. */
   deleteTO(to: object, params?: object): Promise<void> {
-    return settled(() => withParams(params, (values) => changeOne(writeCall(this.caller, values), "delete", to)));
+    return this.write(params, (call) => changeOne(call, "delete", to));
+  }
+
+  /** Inserts all of the TOs or none, in few statements, and sets their generated keys. */
+  insertTOs(tos: Iterable<object>, params?: object): Promise<void> {
+    return this.write(params, (call) => insertMany(call, tos));
+  }
+
+  /** Deletes all of the TOs' rows or none, in few statements. */
+  deleteTOs(tos: Iterable<object>, params?: object): Promise<void> {
+    return this.write(params, (call) => changeMany(call, "delete", tos));
+  }
+
+  /**
+   * Updates the row that `id` picks, or inserts one where there is none. Racing saves of a new natural key make one row.
+   *
+   * ```ts
+   * await toMan.saveTO(tag); // "inserted", and the next time "updated"
+   * ```
+   */
+  saveTO(to: object, params?: object): Promise<"inserted" | "updated"> {
+    return this.write(params, async (call) => (await saveAll(call, [prepareSave(call, to, "")])).get(to)!);
+  }
+
+  /** Saves all of the TOs or none, and says for each what was done. */
+  saveTOs(tos: Iterable<object>, params?: object): Promise<("inserted" | "updated")[]> {
+    return this.write(params, async (call) => {
+      const given = listOfTOs("saveTOs", tos);
+      const outcomes = await saveAll(
+        call,
+        prepareEach("saveTOs", given, (to, path) => prepareSave(call, to, path)),
+      );
+      return given.map((to) => outcomes.get(to)!);
+    });
+  }
+
+  /**
+   * Adds rows to a collection that `write` assigns, and leaves its others alone. The TO needs only its id.
+   *
+   * ```ts
+   * await toMan.link(photo, "tagIds", [3]);
+   * ```
+   */
+  link<T extends object>(to: T, field: keyof T & string, keys: Iterable<unknown>, params?: object): Promise<void> {
+    return this.write(params, (call) => changeLinks(call, "link", to, field, keys));
+  }
+
+  /** Takes rows from a collection that `write` assigns. One that is not linked is passed over. */
+  unlink<T extends object>(to: T, field: keyof T & string, keys: Iterable<unknown>, params?: object): Promise<void> {
+    return this.write(params, (call) => changeLinks(call, "unlink", to, field, keys));
   }
 
   /** A TO from a request body: declared fields only, converted and checked. A field that the body lacks is undefined. */
@@ -212,15 +264,13 @@ export class TOManager {
   /** Makes the `write` fragment's assignments on an entity in memory, and returns that entity. */
   applyTO<E extends object>(to: object, entity: E, params?: object): E {
     withParams(params, (values) =>
-      applyToEntity(
-        this.caller.engine.planning,
-        plansOfInstance(this.caller.engine.plans, to).writes.outline,
-        to,
-        entity,
-        values,
-      ),
+      applyToEntity(plansOfInstance(this.caller.engine.plans, to).writes, to, entity, values),
     );
     return entity;
+  }
+
+  private write<T>(params: unknown, work: (call: WriteCall) => MaybeAsync<T>): Promise<T> {
+    return settled(() => withParams(params, (values) => work(writeCall(this.caller, values))));
   }
 
   private with(caller: Caller): TOManager {
@@ -230,17 +280,6 @@ export class TOManager {
     manager.source = this.source;
     return manager;
   }
-}
-
-/** A misspelt option would otherwise be a lock that is not taken, or an isolation level that is not set. */
-function checkOptions(what: string, options: unknown, ...known: string[]): void {
-  if (options === undefined) return;
-  const unknown =
-    typeof options === "object" && options !== null
-      ? Object.keys(options).find((key) => !known.includes(key))
-      : describeValue(options);
-  if (unknown !== undefined)
-    throw new TOQueryError(`${what} takes the options { ${known.join(", ")} }, not ${unknown}.`);
 }
 
 function lockOf(options: TOFindOptions | undefined): TOFindOptions["lock"] {

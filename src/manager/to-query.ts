@@ -6,9 +6,10 @@ import { listQueryBuilder } from "../plan/read/list-plan";
 import { bindList, count, list, page, single, wholeNumber } from "../runtime/read/list";
 import type { QueryState } from "../runtime/read/query-state";
 import { stream } from "../runtime/read/stream";
-import { isArray } from "../support/objects";
-import { copyOfParams, settled } from "./calls";
-import type { CheckedSort, TOFilter, TOPage, TOPageRequest, Unchecked } from "./query-types";
+import { changeMatching } from "../runtime/write/query-writes";
+import { isArray, isRecord } from "../support/objects";
+import { checkOptions, copyOfParams, settled } from "./calls";
+import type { CheckedSort, TOFilter, TOPage, TOPageRequest, TOWriteAllOptions, Unchecked } from "./query-types";
 
 /** A query for TOs of one class. It never changes: each refinement returns a new query. */
 export interface TOQuery<T> {
@@ -57,6 +58,19 @@ export interface TOQuery<T> {
 
   /** Gives the TOs one by one, in constant memory. The loop's body may query and write. */
   stream(): AsyncGenerator<T, void, undefined>;
+
+  /**
+   * Sets fields that `write` assigns on all of the query's rows, and gives their number. A query with no condition of its
+   * own needs `{ all: true }`.
+   *
+   * ```ts
+   * await query.filter({ status: "sent" }).update({ status: "paid" });
+   * ```
+   */
+  update(changes: Partial<T>, options?: TOWriteAllOptions): Promise<number>;
+
+  /** Deletes the query's rows as `deleteTO` would, and gives their number. */
+  delete(options?: TOWriteAllOptions): Promise<number>;
 
   /** The statement of `getResults`, without those of its refs. */
   toSQL(): { sql: string; parameters: unknown[] };
@@ -121,6 +135,20 @@ export class Query<T> implements TOQuery<T> {
     return stream(this.state.forCall()) as AsyncGenerator<T, void, undefined>;
   }
 
+  update(changes: Partial<T>, options?: TOWriteAllOptions): Promise<number> {
+    return settled(() => {
+      if (!isRecord(changes))
+        throw new TOQueryError(
+          `${this.state.cls?.name}: update takes an object of fields, not ${describeValue(changes)}.`,
+        );
+      return changeMatching(this.state.forCall(), "update", { ...changes }, meansAll("update", options));
+    });
+  }
+
+  delete(options?: TOWriteAllOptions): Promise<number> {
+    return settled(() => changeMatching(this.state.forCall(), "delete", {}, meansAll("delete", options)));
+  }
+
   toSQL(): { sql: string; parameters: unknown[] } {
     const { sql, values } = bindList(this.state.forCall()).bound;
     return { sql, parameters: values };
@@ -141,4 +169,9 @@ export class Query<T> implements TOQuery<T> {
     if (typeof value === "string") return value;
     throw new TOQueryError(`${this.state.cls?.name}: ${method} takes a string, not ${describeValue(value)}.`);
   }
+}
+
+function meansAll(method: string, options: TOWriteAllOptions | undefined): boolean {
+  checkOptions(method, options, "all");
+  return options?.all === true;
 }

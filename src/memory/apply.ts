@@ -1,12 +1,14 @@
 import { TOValueError, type TOIssue } from "../errors/errors";
 import { Mismatch } from "../errors/mismatch";
-import type { Planning } from "../plan/sql/sql-writer";
-import type { WriteOutline } from "../plan/write/write-outline";
+import type { ClassWrites } from "../plan/class-writes";
 import type { Assignment } from "../resolve/classes/assignments";
+import { takenRelations } from "../resolve/classes/write-model";
 import { isForeignKeyOnly, type Column, type Relation } from "../resolve/model/entity-model";
+import { about, joinPath } from "../runtime/write/failures";
 import type { Values } from "../support/objects";
 import { assignsBlank } from "../values/blanks";
 import { assignedValue } from "../values/entity-values";
+import { planRelation } from "./apply-relations";
 import { entityAt, holderOf } from "./entity-graph";
 import { requireEntity } from "./from-entity";
 
@@ -17,42 +19,73 @@ interface Change {
 }
 
 /** Works every assignment out before it makes any, so that a fault leaves the entity as it was. */
-export function applyToEntity(
-  planning: Planning,
-  outline: WriteOutline,
-  to: object,
-  entity: object,
-  params: Values | undefined,
-): void {
-  const { root, assignments, read } = outline.model;
-  const summary = `${read.source.name} cannot be applied:`;
-  requireEntity(entity, root.entity, planning.dataSource.entityMetadatas, summary);
-  const { values, skipped } = outline.gather(to, params, "assign");
-  const changeFor = (assignment: Assignment): Change[] => {
-    const { source, column, value: expr } = assignment;
-    const value = assignedValue(expr, column, values, planning);
-    if (value === undefined) throw new Mismatch("only a database can compute its value. Write the TO with updateTO");
-    const holder = entityAt(source, root, entity);
-    const isBlank = assignsBlank(assignment, values);
-    if (!holder && !isBlank) throw new Mismatch(`the entity has no ${source.entity.name} to change`);
-    // As in the database, a default that was read from null leaves the null.
-    if (!holder || (isBlank && value !== null && column.getEntityValue(holder) === null)) return [];
-    return [{ holder, column, value }];
-  };
+export function applyToEntity(writes: ClassWrites, to: object, entity: object, params: Values | undefined): void {
+  const summary = `${writes.name} cannot be applied:`;
+  requireEntity(entity, writes.entity, writes.planning.dataSource.entityMetadatas, summary);
+  const application = new Application(params);
+  application.plan(writes, to, entity, "");
+  if (application.issues.length > 0) throw new TOValueError(summary, application.issues);
+  for (const step of application.steps) step();
+}
 
-  const issues: TOIssue[] = [];
-  const changes = assignments.flatMap((assignment, i) => {
-    try {
-      return skipped.includes(i) ? [] : changeFor(assignment);
-    } catch (error) {
-      if (error instanceof TOValueError) issues.push(...error.issues);
-      else if (error instanceof Mismatch) issues.push({ path: assignment.written, message: error.message });
-      else throw error;
-      return [];
+/** The steps that apply a TO, and those that it owns. */
+export class Application {
+  readonly issues: TOIssue[] = [];
+  readonly steps: (() => void)[] = [];
+  readonly met = new Set<object>();
+
+  constructor(readonly params: Values | undefined) {}
+
+  plan(writes: ClassWrites, to: object, entity: object, path: string, params = this.params): void {
+    const gathered = this.attempt(path, "", () => writes.outline.gather(to, params, "assign"));
+    if (!gathered) return;
+    const { model } = writes.outline;
+    const changes = model.assignments.flatMap((assignment, i) =>
+      gathered.skipped.includes(i)
+        ? []
+        : (this.attempt(path, assignment.written, () => changesFor(writes, assignment, gathered.values, entity)) ?? []),
+    );
+    this.steps.push(() => makeChanges(changes));
+    for (const assignment of takenRelations(model, gathered.skipped)) {
+      const { name } = assignment.field;
+      const here = joinPath(path, name);
+      this.attempt(here, "", () =>
+        planRelation(this, writes.relation(assignment), gathered.values[name], entity, here),
+      );
     }
-  });
-  if (issues.length > 0) throw new TOValueError(summary, issues);
+  }
 
+  attempt<T>(path: string, field: string, step: () => T): T | undefined {
+    try {
+      return about(path, step);
+    } catch (error) {
+      if (error instanceof TOValueError) this.issues.push(...error.issues);
+      else if (error instanceof Mismatch) this.issues.push({ path: joinPath(path, field), message: error.message });
+      else throw error;
+      return undefined;
+    }
+  }
+}
+
+function changesFor(
+  { planning, outline }: ClassWrites,
+  assignment: Assignment,
+  values: Values,
+  entity: object,
+): Change[] {
+  const { root } = outline.model;
+  const { source, column, value: expr } = assignment;
+  const value = assignedValue(expr, column, values, planning);
+  if (value === undefined) throw new Mismatch("only a database can compute its value. Write the TO with updateTO");
+  const holder = entityAt(source, root, entity);
+  const isBlank = assignsBlank(assignment, values);
+  if (!holder && !isBlank) throw new Mismatch(`the entity has no ${source.entity.name} to change`);
+  // As in the database, a default that was read from null leaves the null.
+  if (!holder || (isBlank && value !== null && column.getEntityValue(holder) === null)) return [];
+  return [{ holder, column, value }];
+}
+
+function makeChanges(changes: readonly Change[]): void {
   for (const { holder, column, value } of changes) {
     if (column.relationMetadata) repoint(holder, column.relationMetadata, changes);
     if (!isForeignKeyOnly(column) && column.propertyName !== column.relationMetadata?.propertyName)

@@ -1,6 +1,6 @@
 import { Mismatch } from "../errors/mismatch";
 import { isForeignKeyOnly, isToMany, type Column, type Relation } from "../resolve/model/entity-model";
-import type { Source } from "../resolve/model/query-tree";
+import type { Query, Source } from "../resolve/model/query-tree";
 import type { Values } from "../support/objects";
 
 // Reading an entity that is in memory. What was not loaded is an error, never a null.
@@ -56,4 +56,9 @@ export function columnValue(entity: object, column: Column): unknown {
     throw new Mismatch(`${nameOf(column)} is not loaded. Select it with the entity, or read the TO with findTO`);
   const [related] = relatedEntities(entity, relation);
   return related ? columnValue(related, column.referencedColumn!) : null;
+}
+
+/** Whether a class reads only some of its entity's rows. */
+export function isNarrowed({ where, having, sources }: Query): boolean {
+  return where.length > 0 || having.length > 0 || sources.some(({ via }, i) => i > 0 && !via?.whole);
 }

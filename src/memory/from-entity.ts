@@ -7,6 +7,7 @@ import { breakTies } from "../plan/read/ordering";
 import { resolveRead, type Field, type ReadModel, type RefField } from "../resolve/classes/read-model";
 import { restrictToParent } from "../resolve/classes/ref-target";
 import type { Ref } from "../resolve/classes/refs";
+import { valuesOf } from "../resolve/classes/value-collections";
 import { baseEntity, sameColumn, sameTable, type Entity } from "../resolve/model/entity-model";
 import type { Expr, Order } from "../resolve/model/query-tree";
 import { Resolution } from "../resolve/model/resolution";
@@ -16,7 +17,7 @@ import { getOrCreate, type Values } from "../support/objects";
 import { withFieldOptions } from "../values/decode";
 import { constantValue } from "../values/entity-values";
 import { TransformerChain, transformersOf } from "../values/transformers";
-import { columnValue, entityAt, relatedEntities } from "./entity-graph";
+import { columnValue, entityAt, isNarrowed, relatedEntities } from "./entity-graph";
 
 const NEEDS_DATABASE = "only a database can compute it. Read the TO with findTO";
 
@@ -85,15 +86,15 @@ class Copier {
       return resolved;
     });
     const { query } = this.plans.of(cls).model;
-    const isNarrowed =
-      query.where.length > 0 || query.having.length > 0 || query.sources.some(({ via }, i) => i > 0 && !via?.whole);
-    if (ref.where || isNarrowed) throw new Mismatch(`its rows are chosen by a condition, and ${NEEDS_DATABASE}`);
+    if (ref.where || isNarrowed(query)) throw new Mismatch(`its rows are chosen by a condition, and ${NEEDS_DATABASE}`);
     const related = relatedOf(model, field, nested, entity);
     if (!ref.many) return related[0] ? this.copy(cls, related[0], `${path}.`) : null;
     const sorted = related.sort((a, b) =>
       compareBy(nested.query.orderBy, (expr, one) => valueOf(nested, expr, one), a, b),
     );
-    return sorted.slice(0, ref.limit).map((one, i) => this.copy(cls, one, `${path}[${i}].`));
+    const tos = sorted.slice(0, ref.limit).map((one, i) => this.copy(cls, one, `${path}[${i}].`));
+    const convert = withFieldOptions(undefined, field.options) ?? ((values): unknown => values);
+    return ref.isValues ? convert(valuesOf(tos)) : tos;
   }
 }
 

@@ -1,9 +1,12 @@
 import type { TOClass } from "../declaration/types";
 import type { Lock } from "../dialects/dialect";
+import { nameOfAddressing, type Addressing } from "../resolve/classes/addressing";
 import { ClassSource } from "../resolve/classes/class-source";
 import { resolveRead, type ReadModel } from "../resolve/classes/read-model";
 import { findFaults } from "../resolve/classes/validate";
 import { Resolution } from "../resolve/model/resolution";
+import { BoundedCache } from "../support/bounded-cache";
+import { ClassWrites } from "./class-writes";
 import { PlanCache, type Compile } from "./plan-cache";
 import { isReadAfterLoad } from "./read/after-load";
 import { compileFind, type FindPlan } from "./read/find-plan";
@@ -12,7 +15,9 @@ import { compileList, type ListPlan, type ListShape } from "./read/list-plan";
 import type { RefReader } from "./read/reader";
 import { Variants, type Planned } from "./sql/plans-by-value-kind";
 import type { Planning } from "./sql/sql-writer";
-import { ClassWrites } from "./write/class-writes";
+import { compileKeys, type KeysPlan } from "./write/keys-plan";
+
+const ADDRESSINGS_KEPT = 32;
 
 /** The plans of one DataSource. A class's fixed plans last as long as the class; the others share a bounded cache. */
 export class Plans {
@@ -49,6 +54,7 @@ export class ClassPlans {
   private readonly hearsLoad: boolean | undefined;
   private plainFind: Variants<FindPlan> | undefined;
   private ownWrites: ClassWrites | undefined;
+  private readonly addressed = new BoundedCache<ClassWrites>(ADDRESSINGS_KEPT);
   private readModel: ReadModel | undefined;
 
   constructor(
@@ -71,9 +77,15 @@ export class ClassPlans {
   }
 
   get writes(): ClassWrites {
-    return (this.ownWrites ??= new ClassWrites(this.planning, this.model, (key, compile) =>
-      this.plans.shaped(this.prefix + key, compile),
-    ));
+    return (this.ownWrites ??= new ClassWrites(this.plans, this.model, this.prefix));
+  }
+
+  writesAt(addressing: Addressing): ClassWrites {
+    const name = nameOfAddressing(addressing);
+    return (
+      this.addressed.get(name) ??
+      this.addressed.set(name, new ClassWrites(this.plans, this.model, this.prefix + name, addressing))
+    );
   }
 
   find(lock?: Lock): Variants<FindPlan> {
@@ -98,6 +110,13 @@ export class ClassPlans {
   list(key: string, shape: () => ListShape): Variants<ListPlan> {
     return this.plans.shaped(`${this.prefix}list ${key}`, (kindOf) =>
       compileList(this.planning, this.source, shape(), kindOf),
+    );
+  }
+
+  /** The keys of the rows that a query's update or delete is for. */
+  keys(key: string, shape: () => ListShape): Variants<KeysPlan> {
+    return this.plans.shaped(`${this.prefix}keys ${key}`, (kindOf) =>
+      compileKeys(this.planning, this.writes.outline.model, shape(), kindOf),
     );
   }
 

@@ -63,3 +63,12 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   for (const item of items) getOrCreate(groups, keyOf(item), () => []).push(item);
   return groups as Map<K, [T, ...T[]]>;
 }
+
+/** A copy that lacks some names. Getters stay getters. */
+export function without(values: Values | undefined, names: readonly string[]): Values | undefined {
+  if (!values || !names.some((name) => Object.hasOwn(values, name))) return values;
+  const descriptors = Object.entries(Object.getOwnPropertyDescriptors(values)).filter(
+    ([name]) => !names.includes(name),
+  );
+  return Object.create(null, Object.fromEntries(descriptors)) as Values;
+}

@@ -59,7 +59,7 @@ function leaveUndefined(to: Record<string, unknown>, name: string): void {
 }
 
 function compileField(plans: Plans, classPlans: ClassPlans, field: Field): FieldReader {
-  if (field.kind === "ref") return refReader(plans, field);
+  if (field.kind === "ref") return refReader(plans, field, isAssigned(classPlans, field));
   if (field.kind === "object") return objectReader(plans, field);
   // A field that is written has to fit the column that it goes to, whatever it was read from.
   const assignments = classPlans.source.fragment("write") ? classPlans.writes.outline.model.assignments : [];
@@ -72,15 +72,27 @@ function compileField(plans: Plans, classPlans: ClassPlans, field: Field): Field
   return compileJsonReader(type, field.options, written !== undefined || field.expr.op === "column", plans.planning);
 }
 
-function refReader(plans: Plans, { ref }: RefField): FieldReader {
+function isAssigned(classPlans: ClassPlans, { name }: Field): boolean {
+  return (
+    !!classPlans.source.fragment("write") &&
+    classPlans.writes.outline.model.relations.some(({ field }) => field.name === name)
+  );
+}
+
+function refReader(plans: Plans, { ref, options }: RefField, isEmptiedByNull: boolean): FieldReader {
   const { cls } = ref.target;
+  if (options.transformer) return compileJsonReader({ kind: "json", nullable: true }, {}, false, plans.planning);
+  const readOne: FieldReader = ref.isValues
+    ? compileField(plans, plans.of(cls), plans.of(cls).model.fields[0]!)
+    : (value, reading) => readTO(plans, cls, value, reading);
   if (!ref.many) return (value, reading) => (isNull(value) ? null : readTO(plans, cls, value, reading));
   return (value, reading) => {
+    if (isEmptiedByNull && isNull(value)) return [];
     const items = value instanceof FormNode ? value.items() : value;
     if (!isArray(items)) return mismatch("an array", value);
     const tos: unknown[] = [];
     for (let i = 0; i < items.length && !reading.stopped; i++)
-      tos.push(reading.at(i, () => readTO(plans, cls, items[i], reading)));
+      tos.push(reading.at(i, () => readOne(items[i], reading)));
     return tos;
   };
 }

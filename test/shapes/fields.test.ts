@@ -139,7 +139,7 @@ describeEachDatabase("fields", sampleModel, (db) => {
   it.each([
     [{ albumNmae: Prop() }, 'Did you mean "albumName"?'],
     [{ x: Prop("album.nmae") }, 'Album has no property "nmae"'],
-    [{ x: Prop("tags.label") }, "is a collection"],
+    [{ x: Prop("tags.photos") }, "is a collection"],
     [{ tags: Prop() }, "collection"],
     [{ x: Expr("count(p)") }, "An aggregate needs group by"],
     [{ x: Expr("q.id") }, 'Unknown alias "q"'],

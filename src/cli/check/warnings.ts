@@ -22,6 +22,7 @@ export function warningsOf(project: Project, model: ReadModel): Fault[] {
     ...looseId(model),
     ...unheardWrites(project, model),
     ...unguardedWrites(project, model),
+    ...unwrittenOwned(project, model),
   ];
 }
 
@@ -54,6 +55,19 @@ function narrowing({ where, having, sources }: Query): Expr[] {
     if (source.join === "inner" || isRead) conditions.push(...source.on);
   }
   return conditions;
+}
+
+function unwrittenOwned(project: Project, read: ReadModel): Fault[] {
+  const model = writeModelOf(project, read);
+  const isAssigned = (name: string): boolean => !model || model.relations.some(({ field }) => field.name === name);
+  return read.fields.flatMap((field) => {
+    const { name, declaration } = field;
+    // An inherited field may be left out of a narrower write on purpose.
+    const isOwn = declaration.owner === read.source.fragment("write")?.site!.owner;
+    if (field.kind !== "ref" || !field.ref.owned || !isOwn || isAssigned(name)) return [];
+    const message = `${read.source.name}.${name}: It is owned, but write does not assign it, so changes to it are not saved. Add ${field.ref.route!.relation!.propertyPath} = :${name} to write.`;
+    return [{ message, site: { owner: declaration.owner, field: name } }];
+  });
 }
 
 function unheardWrites(project: Project, read: ReadModel): Fault[] {

@@ -151,7 +151,10 @@ function dtoOf(
     const { model } = project.plans.of(cls);
     const resolved = model.fields.find((candidate) => candidate.name === name)!;
     const given = givenFor(project, model, resolved);
-    const ref = resolved.kind === "ref" ? { dto: resolved.ref.target.name, many: resolved.ref.many } : undefined;
+    const ref =
+      resolved.kind === "ref" && !resolved.ref.isValues
+        ? { dto: resolved.ref.target.name, many: resolved.ref.many }
+        : undefined;
     return { ...flags, kind: ref ? "ref" : "property", type: typeText(given, named), nullable: given.nullable, ref };
   };
   const model: DtoModel = {

@@ -53,7 +53,7 @@ export interface ListPlan extends Planned {
   readonly cursor: CursorFormat;
 }
 
-interface ResolvedList {
+export interface ResolvedList {
   readonly model: ReadModel;
   /** The order in words that outlast a release, for a cursor to be checked against. */
   readonly order: string;
@@ -61,7 +61,7 @@ interface ResolvedList {
   readonly added: readonly Expr[];
 }
 
-function resolveList(
+export function resolveList(
   planning: Planning,
   source: ClassSource,
   shape: ListShape,
@@ -140,11 +140,12 @@ export function compileList(
   };
 }
 
-function rowsStatement(
+export function rowsStatement(
   writer: SqlWriter,
   query: Query,
   projection: Projection,
   { limited, offset }: ListShape,
+  lock = "",
 ): Statement {
   const bound = (name: string): string =>
     writer.slot({ kind: "value", read: (args) => (args[OWN_BAG] as Values)[name] });
@@ -156,7 +157,7 @@ function rowsStatement(
           query.orderBy.some(({ expr }) => !isFixed(expr)),
         )
       : "";
-  return writer.statement(buildSelect(writer, query, projection.selected).getQuery() + cut, projection.columns);
+  return writer.statement(buildSelect(writer, query, projection.selected).getQuery() + cut + lock, projection.columns);
 }
 
 function countStatement(writer: SqlWriter, query: Query, projection: Projection): Statement {

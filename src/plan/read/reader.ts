@@ -4,6 +4,7 @@ import type { TOClass } from "../../declaration/types";
 import type { Row } from "../../dialects/drivers/driver";
 import type { Field, ReadModel, RefField } from "../../resolve/classes/read-model";
 import type { Ref } from "../../resolve/classes/refs";
+import { valuesOf } from "../../resolve/classes/value-collections";
 import type { Expr } from "../../resolve/model/query-tree";
 import { descendantsOf } from "../../resolve/model/tree-search";
 import { fixedSources, isAggregated, rowIdentity } from "../../resolve/model/uniqueness";
@@ -21,6 +22,8 @@ export interface RefReader {
   readonly ref: Ref;
   /** The field is an accessor, so the order in which it is filled can be seen. */
   readonly hasSetter: boolean;
+  /** Turns the nested TOs of a `@Prop` through a collection into the field's value. */
+  readonly toValues: ((tos: readonly object[]) => unknown) | undefined;
   /** Undefined where the parent has nothing to refer to. A ref by key gives its value, and a lossy one its stored form too. */
   readonly keyOf: (row: Row) => readonly unknown[] | undefined;
 }
@@ -101,6 +104,9 @@ export function compileReader(
             field: field.name,
             ref: field.ref,
             hasSetter: findDescriptor(cls.prototype as object, field.name)?.set !== undefined,
+            toValues: field.ref.isValues
+              ? withFieldOptions((tos) => valuesOf(tos as object[]), field.options)
+              : undefined,
             keyOf: keyReader(field, projection, conversion),
           },
         ]

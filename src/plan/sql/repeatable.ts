@@ -26,6 +26,7 @@ export class Repeatable {
   constructor(
     private readonly planning: Planning,
     private readonly build: (writer: SqlWriter, rows: RowTable | undefined) => Statement,
+    private readonly canTable = true,
   ) {
     const writer = new SqlWriter(planning);
     this.one = build(writer, undefined);
@@ -40,7 +41,7 @@ export class Repeatable {
   private compileTabled(): Tabled | undefined {
     const { planning, parameters } = this;
     const varying = parameters.filter(fitsRowTable);
-    if (!planning.dialect.rowTables || varying.length === 0) return undefined;
+    if (!this.canTable || !planning.dialect.rowTables || varying.length === 0) return undefined;
     const writer = new SqlWriter(planning);
     return {
       // No fragment's alias starts with an underscore.

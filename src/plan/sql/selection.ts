@@ -1,6 +1,7 @@
 import type { Columns, Row } from "../../dialects/drivers/driver";
 import type { Expr, Query } from "../../resolve/model/query-tree";
 import { choose, exact, integer } from "../../resolve/model/tree-nodes";
+import { isAggregated } from "../../resolve/model/uniqueness";
 import { buildSelect, type Selected } from "./query-builder";
 import { Repeatable } from "./repeatable";
 import type { Planning, SqlWriter } from "./sql-writer";
@@ -47,17 +48,21 @@ export class Selection {
 
   /** Its rows from a query, or its one row from none. For many runs at once, each row ends with its run's number, from 1. */
   from(planning: Planning, query: Query | undefined, { limit = "", lock = "" } = {}): Repeatable {
-    return new Repeatable(planning, (writer, rows) => {
-      const { selected, columns } = this.write(writer, rows?.ordinal);
-      if (!query) {
-        const table = rows ? ` FROM (${rows.select}) ${writer.escape(rows.alias)}` : "";
-        return writer.statement(`SELECT ${selectList(writer, selected)}${table}`, columns);
-      }
-      return writer.statement(
-        buildSelect(writer, query, selected, rows).getQuery() + (rows ? "" : limit) + lock,
-        columns,
-      );
-    });
+    return new Repeatable(
+      planning,
+      (writer, rows) => {
+        const { selected, columns } = this.write(writer, rows?.ordinal);
+        if (!query) {
+          const table = rows ? ` FROM (${rows.select}) ${writer.escape(rows.alias)}` : "";
+          return writer.statement(`SELECT ${selectList(writer, selected)}${table}`, columns);
+        }
+        return writer.statement(
+          buildSelect(writer, query, selected, rows).getQuery() + (rows ? "" : limit) + lock,
+          columns,
+        );
+      },
+      !query || !isAggregated(query),
+    );
   }
 
   private add(expr: Expr, isExact: boolean): number {

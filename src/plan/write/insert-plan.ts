@@ -1,7 +1,8 @@
 import { TOQueryError } from "../../errors/errors";
 import type { Assignment } from "../../resolve/classes/assignments";
+import type { RelationAssignment } from "../../resolve/classes/relation-assignments";
 import { fixedColumns } from "../../resolve/classes/row-address";
-import type { WriteModel } from "../../resolve/classes/write-model";
+import { takenRelations, type WriteModel } from "../../resolve/classes/write-model";
 import { sameColumn, type Column } from "../../resolve/model/entity-model";
 import { hasSubscriber } from "../../resolve/model/listeners";
 import type { Expr } from "../../resolve/model/query-tree";
@@ -36,6 +37,7 @@ export interface InsertPlan extends Planned {
   /** Assignments to other rows, which may only hold what a TO reads from an absent one. */
   readonly elsewhere: readonly Assignment[];
   readonly cells: readonly Cell[];
+  readonly relations: readonly RelationAssignment[];
   /** The fields whose own value the row is given. */
   readonly writtenFields: ReadonlySet<string>;
   /** Finds the new row by its key, where it meets the conditions that use `params`. Absent where it is bound to. */
@@ -86,6 +88,7 @@ export function compileInsert(
   const mayBeAltered = model.read.source.listeners || hasSubscriber(root.entity, "Insert");
   const open = mayBeAltered ? rules : rules.filter((rule) => !isBound(rule));
 
+  const relations = takenRelations(model, skipped);
   const names = given.flatMap(({ column, value }) =>
     value.op === "parameter" && !isAutomatic(column) && !column.isDiscriminator ? parameterNames([value]) : [],
   );
@@ -94,7 +97,10 @@ export function compileInsert(
     given,
     elsewhere: taken.filter(({ source }) => source !== root),
     cells: compileCells(planning, root.entity, given),
-    writtenFields: new Set(names.filter((name) => !supplied.includes(name))),
+    relations,
+    writtenFields: new Set(
+      [...names, ...relations.map(({ field }) => field.name)].filter((name) => !supplied.includes(name)),
+    ),
     rule:
       open.length > 0
         ? new Selection().from(planning, { ...query, where: [...equalToStored(primaryKeyOf(root), ROW_BAG), ...open] })

@@ -22,6 +22,8 @@ export interface RowChange {
   readonly source: Source;
   readonly set: readonly ColumnValue[];
   readonly where: readonly Expr[];
+  /** Whether it completes a write that has already advanced the version and the update date. */
+  readonly isSequel?: boolean;
 }
 
 export function rawSql(sql: string, column: Column): Expr {
@@ -34,7 +36,7 @@ export function rawSql(sql: string, column: Column): Expr {
  */
 export function changeStatement(
   writer: SqlWriter,
-  { kind, source, set, where }: RowChange,
+  { kind, source, set, where, isSequel }: RowChange,
   rows?: JoinedRows,
 ): Statement {
   const { dialect, driver } = writer.planning;
@@ -58,7 +60,7 @@ export function changeStatement(
     },
     updateDateColumn && { column: updateDateColumn, value: rawSql(dialect.now, updateDateColumn) },
   ].filter((entry) => !!entry && !set.some(({ column }) => sameColumn(column, entry.column))) as ColumnValue[];
-  const values = [...set, ...automatic];
+  const values = [...set, ...(isSequel ? [] : automatic)];
   if (values.length === 0) {
     // Nothing changes, but the statement must still find and count the row.
     const column =

@@ -148,7 +148,9 @@ export function insertGuards(
   const filled = entity.columns.filter((column) => givenTo(column) ?? column.default != null);
   return scopedKeys(entity, filled, resolution.catalog).flatMap((key) => {
     const parts = key.columns.flatMap((column) => givenTo(column) ?? defaultOf(column) ?? []);
-    if (parts.length < key.columns.length) return [];
+    // A graph's own keys come from rows that it has just checked.
+    const isOfGraph = parts.every((part) => part.op === "parameter" && part.parameter.exact);
+    if (parts.length < key.columns.length || isOfGraph) return [];
     const own = sameTable(key.target, entity) ? key.referenced.flatMap((column) => givenTo(column) ?? []) : [];
     const isItself = own.length === parts.length ? [and(own.map((part, i) => compareExact("=", part, parts[i]!)))] : [];
     return [keyGuard(key, parts, isItself, filled, resolution)];

@@ -94,7 +94,7 @@ export function compileTarget(
     const kept = keeps && compareExact("=", storedValue(ROW_BAG, locator.flag(keeps), integer(1).type), integer(1));
     return { column, value: valueToStore({ ...setting, keeps: kept }) };
   });
-  const field = model.fieldReading(source, entity.versionColumn);
+  const field = model.addressing?.unversioned ? undefined : model.fieldReading(source, entity.versionColumn);
   const version = field && versionLock(planning, model, source, field);
   const keyColumns = primaryKeyOf(source);
   const key = keyColumns.map((column) => locator.exact(column));

@@ -11,7 +11,7 @@ import type { WriteKind } from "./row-change";
 
 export interface Gathered {
   readonly values: Values;
-  /** The positions of the assignments that are left out, because their fields are undefined. */
+  /** The positions of the assignments that are left out, because their fields are undefined. Relations follow columns. */
   readonly skipped: readonly number[];
 }
 
@@ -31,7 +31,7 @@ const NONE: readonly number[] = [];
 export class WriteOutline {
   private readonly className: string;
   private readonly fields: ReadonlySet<string>;
-  private readonly conditionNames: readonly string[];
+  readonly conditionNames: readonly string[];
   private readonly assignmentNames: readonly (readonly string[])[];
   private readonly defaulted: readonly Assignment[];
   private readonly sharesColumns: boolean;
@@ -42,7 +42,10 @@ export class WriteOutline {
     this.className = read.source.name;
     this.fields = new Set(read.fields.map(({ name }) => name));
     this.conditionNames = parameterNames(query.where);
-    this.assignmentNames = assignments.map(({ value }) => parameterNames([value]));
+    this.assignmentNames = [
+      ...assignments.map(({ value }) => parameterNames([value])),
+      ...model.relations.map(({ field }) => [field.name]),
+    ];
     this.defaulted = assignments.filter(({ echo }) => echo?.options.default !== undefined);
     this.sharesColumns = assignments.some(({ isShared }) => isShared);
     const versionOf = (source: typeof root): string[] =>
@@ -63,6 +66,16 @@ export class WriteOutline {
       insert: listed([...this.conditionNames, ...this.assignmentNames.flat()]),
       assign: listed(this.assignmentNames.flat()),
     };
+  }
+
+  /** The names that the write takes from the TO or from `params`. */
+  get assignedNames(): string[] {
+    return this.names.assign.map(({ holder }) => holder);
+  }
+
+  /** The positions of all assignments. */
+  get everything(): number[] {
+    return this.assignmentNames.map((_, i) => i);
   }
 
   gather(to: object, params: Values | undefined, purpose: Purpose): Gathered {

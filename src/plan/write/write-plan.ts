@@ -1,6 +1,8 @@
+import type { RelationAssignment } from "../../resolve/classes/relation-assignments";
 import { addressOf, type FixedColumn } from "../../resolve/classes/row-address";
-import type { WriteModel } from "../../resolve/classes/write-model";
-import { sameColumn, sameTable } from "../../resolve/model/entity-model";
+import { takenRelations, type WriteModel } from "../../resolve/classes/write-model";
+import { sameColumn, sameTable, type Entity } from "../../resolve/model/entity-model";
+import { canBeEmptied } from "../../resolve/model/foreign-keys";
 import type { Expr, Source } from "../../resolve/model/query-tree";
 import { primaryKeyOf } from "../../resolve/model/stored-values";
 import { descendantsOf, parameterNames, staysInRow } from "../../resolve/model/tree-search";
@@ -32,6 +34,8 @@ export interface WritePlan extends Planned {
   readonly isCurrent: number | undefined;
   /** The root first. */
   readonly targets: readonly [Target, ...Target[]];
+  /** The relations to write after the row, or to empty before it is deleted. */
+  readonly relations: readonly RelationAssignment[];
   readonly idNames: readonly string[];
 }
 
@@ -68,6 +72,8 @@ export function compileWrite(
     lock: dialect.lock("update", planning.driver.escape(root.alias)),
   });
 
+  const relations =
+    kind === "delete" ? model.relations.filter((one) => goesWithRow(one, root.entity)) : takenRelations(model, skipped);
   const key = addressOf(root, query.where);
   const isPlain = targets.length === 1 && !movesNode && settings.every((setting) => isLocal(setting, settings));
   const change: RowChange = {
@@ -82,7 +88,7 @@ export function compileWrite(
     isPlain &&
     !throughEntity &&
     !mayLeaveScope &&
-    links.length === 0 &&
+    links.length + relations.length === 0 &&
     root === query.sources[0] &&
     change.where.every((condition) => staysInRow(condition, root)) &&
     (dialect.writes.readsChangedTable ||
@@ -102,9 +108,17 @@ export function compileWrite(
     locator,
     isCurrent,
     targets,
+    relations,
     idNames: parameterNames(query.where),
     loose: scope.resolution.loose,
   };
+}
+
+/** A soft delete can be undone, so it takes only what can be brought back with it. */
+function goesWithRow({ relation, ref }: RelationAssignment, { deleteDateColumn }: Entity): boolean {
+  if (deleteDateColumn) return !!ref.owned && !!relation.inverseEntityMetadata.deleteDateColumn;
+  if (ref.owned || relation.isManyToMany) return !!ref.owned;
+  return canBeEmptied(relation.inverseRelation!) && relation.inverseRelation!.onDelete !== "CASCADE";
 }
 
 /** Whether the expressions read other rows of the root's table. */

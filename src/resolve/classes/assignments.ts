@@ -110,7 +110,10 @@ function resolveTarget(resolver: Resolver, root: Source, path: PathNode): Target
     }
     const { relation } = member;
     if (isToMany(relation))
-      resolver.fail(step, "A collection cannot be assigned. Write each of its rows through a TO of its own.");
+      resolver.fail(
+        step,
+        `Only a collection of the updated entity can be assigned, and only whole, as in x.${relation.propertyPath} = :field. To change its rows, make that field an owned @Ref.`,
+      );
     const foreignKeys = holdsForeignKey(relation) ? relation.joinColumns : [];
     if (rest.length === 0 && foreignKeys.length > 0) return { source, columns: foreignKeys, relation, via: relation };
     const foreignKey = foreignKeys.find(({ referencedColumn }) => referencedColumn?.propertyPath === rest.join("."));

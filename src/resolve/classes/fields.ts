@@ -13,7 +13,7 @@ import { containsCall } from "../model/tree-search";
 import { isAggregated } from "../model/uniqueness";
 import { resolveProperty } from "./properties";
 import type { Field, ObjectField, ReadContext } from "./read-model";
-import { resolveKeyRef, resolvePathRef } from "./refs";
+import { resolveKeyRef, resolvePathRef, type Ref } from "./refs";
 
 type ValueBinding = Exclude<Binding, { kind: "ref" }>;
 
@@ -21,6 +21,8 @@ type ValueBinding = Exclude<Binding, { kind: "ref" }>;
 export interface Bound {
   readonly place: Place;
   readonly getter?: string;
+  /** Present where the path goes on through a collection. */
+  readonly values?: Ref;
   readonly resolver: Resolver;
   readonly span: Span;
 }
@@ -49,7 +51,14 @@ export function resolveField(context: ReadContext, declaration: FieldDeclaration
       : resolvePathRef(context, declaration, refs[0]);
     return { ...base, kind: "ref", ...ref };
   }
-  const { place, getter, resolver, span } = bound!;
+  const { place, getter, resolver, span, values: ref } = bound!;
+  if (ref)
+    return {
+      ...base,
+      kind: "ref",
+      ref,
+      keys: ref.route!.link.pairs.map(({ near }) => columnOf(ref.route!.parent, near)),
+    };
   if (place.place === "embedded") return { ...base, ...objectField(place.owner, place.embedded, getter) };
   if (place.place === "entity" && getter) return { ...base, ...objectField(place, undefined, getter) };
   return { ...base, kind: "value", expr: resolver.valueAt(place, span) };

@@ -3,6 +3,7 @@ import { nearest, suggest } from "../../errors/suggest";
 import type { Name } from "../../language/ast";
 import { wholeOf } from "../../language/fragment";
 import { parsePropertyPath } from "../../language/parser";
+import { LIMITS } from "../../support/limits";
 import { findDescriptor } from "../../support/objects";
 import { placeOfSource, walk, type Place } from "../expressions/paths";
 import { Resolver } from "../expressions/resolver";
@@ -10,6 +11,7 @@ import { isToMany, membersOf, type Embedded, type Entity } from "../model/entity
 import { hearsLoad } from "../model/listeners";
 import type { Bound } from "./fields";
 import type { ReadContext } from "./read-model";
+import { valuesRef } from "./value-collections";
 
 const DEEPEST_SUGGESTION = 2;
 
@@ -22,8 +24,14 @@ export function resolveProperty(context: ReadContext, field: FieldDeclaration, p
   const aliased = membersOf(main.entity).has(steps[0]!.text) ? undefined : scope.find(steps[0]!.text);
   if (aliased) steps.shift();
   const bound = { resolver: new Resolver(scope, fragment), span: wholeOf(fragment) };
-  const last: Name | undefined = steps.pop();
-  const holder = walk(scope, fragment, aliased ? placeOfSource(aliased) : main, steps);
+  const last: Name | undefined = steps.at(-1);
+  let holder: Place = aliased ? placeOfSource(aliased) : main;
+  if (steps.length > LIMITS.tablesInQuery) walk(scope, fragment, holder, steps);
+  for (const [i, step] of steps.slice(0, -1).entries()) {
+    holder = walk(scope, fragment, holder, [step]);
+    if (holder.place === "collection")
+      return { ...bound, place: holder, values: valuesRef(context, field, fragment, holder, steps.slice(i + 1)) };
+  }
   if (last && (isGetterAt(holder, last.text) || (holder === main && isSetOnLoad(context, last.text))))
     return { ...bound, place: holder, getter: last.text };
   return { ...bound, place: walk(scope, fragment, holder, last ? [last] : []) };
@@ -36,7 +44,7 @@ function isSetOnLoad({ source, main: { entity } }: ReadContext, name: string): b
   return nearest(name, members.keys()) === undefined || name in (entity.create() as object);
 }
 
-function isGetterAt(place: Place, name: string): boolean {
+export function isGetterAt(place: Place, name: string): boolean {
   if (place.place === "embedded") return isGetter(place.owner.entity, place.embedded, name);
   return place.place === "entity" && isGetter(place.entity, undefined, name);
 }

@@ -26,6 +26,9 @@ export interface Ref {
   readonly where?: Fragment | undefined;
   readonly orderBy?: Fragment | undefined;
   readonly limit?: number | undefined;
+  readonly owned?: boolean | undefined;
+  /** For a `@Prop` through a collection: the field holds the `value` of each nested TO, and not the TOs. */
+  readonly isValues?: boolean;
   fail(message: string): never;
 }
 
@@ -37,7 +40,7 @@ export interface Route {
   readonly link: Link;
 }
 
-const OPTIONS = ["path", "where", "orderBy", "limit"] satisfies (keyof RefOptions)[];
+const OPTIONS = ["path", "where", "orderBy", "limit", "owned"] satisfies (keyof RefOptions)[];
 
 function targetOf({ source }: ReadContext, field: FieldDeclaration, binding: RefBinding): ClassSource {
   let target: unknown;
@@ -80,7 +83,7 @@ export function resolvePathRef(
 ): Pick<RefField, "ref" | "keys"> {
   const { source, scope } = context;
   const fail = (message: string): never => source.fail(message, field);
-  const { path, where, orderBy, limit } = binding.options;
+  const { path, where, orderBy, limit, owned } = binding.options;
   for (const key of Object.keys(binding.options)) {
     if (!(OPTIONS as string[]).includes(key)) fail(`@Ref has no option "${key}".${suggest(key, OPTIONS)}`);
   }
@@ -94,6 +97,12 @@ export function resolvePathRef(
   const many = route.relation !== undefined && isToMany(route.relation);
   if (!many && (orderBy !== undefined || limit !== undefined))
     fail(`orderBy and limit need a collection, but ${path} is a single entity.`);
+  if (owned !== undefined && typeof owned !== "boolean")
+    fail(`owned must be true or false, not ${describeValue(owned)}.`);
+  if (owned && !route.relation?.isOneToMany && !route.relation?.isOneToOne)
+    fail(
+      `Only a one-to-many or one-to-one relation can be owned, since other rows may refer to what ${path} holds. Remove owned.`,
+    );
   const optional = (text: unknown, what: string): Fragment | undefined =>
     text === undefined ? undefined : source.fieldFragment(field, text, what);
   return {
@@ -105,6 +114,7 @@ export function resolvePathRef(
       where: optional(where, "where"),
       orderBy: optional(orderBy, "orderBy"),
       limit,
+      owned,
       fail,
     },
   };
@@ -116,15 +126,13 @@ function routeOf(resolver: Resolver): Route {
   if (place.place !== "collection" && place.place !== "entity")
     return resolver.fail(node, "The path of a @Ref must end at a relation.");
   const via = place.place === "collection" ? place : place.via;
-  if (via)
-    return {
-      parent: via.parent,
-      relation: via.relation,
-      entity: via.relation.inverseEntityMetadata,
-      link: linkOf(via.relation),
-    };
+  if (via) return routeAlong(via.parent, via.relation);
   const parent = (place as Extract<typeof place, { place: "entity" }>).source();
   const pairs = parent.entity.primaryColumns.map((column) => ({ near: column, far: column }));
   if (pairs.length === 0) resolver.fail(node, `${parent.entity.name} has no primary key.`);
   return { parent, relation: undefined, entity: parent.entity, link: { pairs } };
+}
+
+export function routeAlong(parent: Source, relation: Relation): Route {
+  return { parent, relation, entity: relation.inverseEntityMetadata, link: linkOf(relation) };
 }

@@ -6,10 +6,13 @@ import { parseCondition, parseUpdate } from "../../language/parser";
 import type { Catalog } from "../model/catalog";
 import { Resolution } from "../model/resolution";
 import { parametersOf } from "../model/tree-search";
+import { readdressed } from "./addressing";
 import { ClassSource } from "./class-source";
 import { idFragmentOf, resolveId } from "./id";
 import { resolveFromClause, resolveRead, resolveSoundFields, type ReadModel } from "./read-model";
 import { restrictToParent } from "./ref-target";
+import { linkKeys, ownedAddressing, ownedKey } from "./related-keys";
+import type { RelationAssignment } from "./relation-assignments";
 import { resolveWrite, type WriteModel } from "./write-model";
 
 /** Collects the faults of the classes, and of every class that their refs reach. */
@@ -42,7 +45,16 @@ function checkIdAndWrite(source: ClassSource, read: ReadModel | undefined, catal
   if (!model) return;
   if (id) faults.attempt(() => resolveId(model, { inFieldTerms: true }));
   const written = id && write && faults.attempt(() => resolveWrite(source, new Resolution(catalog), model));
-  if (written) checkMisspeltFields(written, write, faults);
+  if (!written) return;
+  checkMisspeltFields(written, write, faults);
+  for (const assignment of written.relations) faults.attempt(() => checkRelatedKeys(assignment, catalog));
+}
+
+function checkRelatedKeys(assignment: RelationAssignment, catalog: Catalog): void {
+  const { target, owned } = assignment.ref;
+  if (owned)
+    ownedKey(assignment, readdressed(resolveWrite(target, new Resolution(catalog)), ownedAddressing(assignment)));
+  else linkKeys(assignment, resolveRead(target, new Resolution(catalog)), "");
 }
 
 /**

@@ -11,10 +11,13 @@ import { AliasScope, typeConditions } from "../model/alias-scope";
 import { sameColumn, sameTable, type Column, type Entity } from "../model/entity-model";
 import type { Expr, Parameter, Query, Source } from "../model/query-tree";
 import { CLASS_BAG, Resolution } from "../model/resolution";
+import { conjunctsOf } from "../model/tree-search";
+import type { Addressing, Claim } from "./addressing";
 import { resolveAssignments, type Assignment, type Echo } from "./assignments";
 import type { ClassSource } from "./class-source";
 import { idFragmentOf } from "./id";
 import { resolveRead, type ReadModel, type ValueField } from "./read-model";
+import { resolveRelationAssignment, type RelationAssignment } from "./relation-assignments";
 
 /** A class resolved for writing. `query` finds the row: its where clause holds `id` and the write's own. */
 export interface WriteModel {
@@ -23,6 +26,11 @@ export interface WriteModel {
   readonly query: Query;
   readonly root: Source;
   readonly assignments: readonly Assignment[];
+  readonly relations: readonly RelationAssignment[];
+  /** The conditions of `id`, which are also among the query's. */
+  readonly idConditions: readonly Expr[];
+  readonly addressing?: Addressing;
+  readonly claims: readonly Claim[];
   /** The source of the read fragment that stands for the root. */
   readonly twin: Source | undefined;
   /** The field that reads a column of a written row. */
@@ -58,12 +66,23 @@ export function resolveWrite(
 
   const faults = new Faults();
   const { query } = scope;
-  const conditions: (() => Expr)[] = [
-    () => new Resolver(scope, idFragment, CLASS_BAG, fieldParameter).rowCondition(parseCondition(idFragment), "id"),
-  ];
-  if (update.where) conditions.push(() => resolver.rowCondition(update.where!, "where"));
-  for (const condition of conditions) faults.attempt(() => query.where.push(condition()));
-  const assignments = faults.attempt(() => resolveAssignments(resolver, root, update.assignments));
+  const idResolver = new Resolver(scope, idFragment, CLASS_BAG, fieldParameter);
+  const idConditions =
+    faults.attempt(() => conjunctsOf(idResolver.rowCondition(parseCondition(idFragment), "id"))) ?? [];
+  query.where.push(...idConditions);
+  if (update.where)
+    faults.attempt(() => query.where.push(...conjunctsOf(resolver.rowCondition(update.where!, "where"))));
+  const relations: RelationAssignment[] = [];
+  const ofColumns = update.assignments.filter((node) =>
+    faults.attempt(() => {
+      const assignment = resolveRelationAssignment(resolver, root, { read, twin }, node);
+      if (relations.some(({ relation }) => relation === assignment?.relation))
+        resolver.fail(node.target, "This relation is assigned twice.");
+      if (assignment) relations.push(assignment);
+      return !assignment;
+    }),
+  );
+  const assignments = faults.attempt(() => resolveAssignments(resolver, root, ofColumns));
   faults.throwIfAny();
 
   const isTwin = (written: Source, other: Source): boolean =>
@@ -94,7 +113,19 @@ export function resolveWrite(
     return scope.hides(relation.inverseEntityMetadata) ? { options, hiddenBy: relation } : { options };
   };
   const echoing = assignments!.map((assignment) => ({ ...assignment, echo: echoOf(assignment) }));
-  return { read, scope, query, root, twin, assignments: echoing, fieldReading, fieldParameter };
+  return {
+    read,
+    scope,
+    query,
+    root,
+    twin,
+    assignments: echoing,
+    relations,
+    idConditions,
+    claims: [],
+    fieldReading,
+    fieldParameter,
+  };
 }
 
 /** Beside a default, a transformer never meets null on a read, so it need not cope with one on a write. */
@@ -150,4 +181,12 @@ function writableEntity(resolver: Resolver, { target }: SourceNode): Entity {
   return entity.tableType === "view"
     ? resolver.fail(target, `${entity.name} is a view. Update the entity behind it.`)
     : entity;
+}
+
+/** The assigned relations that a write does not skip. Their positions follow those of the assignments. */
+export function takenRelations(
+  { assignments, relations }: WriteModel,
+  skipped: readonly number[],
+): RelationAssignment[] {
+  return relations.filter((_, i) => !skipped.includes(assignments.length + i));
 }

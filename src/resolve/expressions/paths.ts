@@ -70,10 +70,11 @@ function step(scope: AliasScope, fragment: Fragment, from: Place, name: Name): P
     return fail(fragment, name, `A column has no properties, so "${name.text}" cannot follow it.`);
   if (from.place === "collection") {
     const collection = `${from.relation.entityMetadata.name}.${from.relation.propertyPath}`;
+    const written = /[^\s(),=<>|+*/-]+(?=\s*\.\s*$)/.exec(fragment.text.slice(0, name.start))?.[0] ?? "...";
     return fail(
       fragment,
       name,
-      `${collection} is a collection. Join it with an alias, and read "${name.text}" from that alias.`,
+      `${collection} is a collection. Test its rows with exists (select x from ${written} x where x.${name.text} ...), or read their values with a @Prop path.`,
     );
   }
   const [owner, within] = from.place === "entity" ? [from, undefined] : [from.owner, from.embedded];

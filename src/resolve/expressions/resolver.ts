@@ -92,7 +92,7 @@ export class Resolver implements Origin {
     if (place.place === "collection")
       return this.fail(
         span,
-        `${written} is a collection, not a value. Use size(${written}), join it, or declare a @Ref.`,
+        `${written} is a collection, not a value. Use size(${written}) or is empty. To read it, declare a @Ref, or a @Prop with a path through it.`,
       );
     if (place.place === "embedded")
       return this.fail(span, `${written} is an embedded object, not a value. Name one of its properties.`);

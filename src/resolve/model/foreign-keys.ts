@@ -56,3 +56,7 @@ export function isTree(entity: Entity): boolean {
   const { treeType, treeParentRelation } = baseEntity(entity);
   return !!treeParentRelation && !!treeType && treeType !== "adjacency-list";
 }
+
+export function canBeEmptied(relation: Relation): boolean {
+  return clearedColumns(relation).every(({ isNullable, isPrimary }) => isNullable && !isPrimary);
+}

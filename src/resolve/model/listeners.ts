@@ -4,14 +4,13 @@ import type { Entity } from "./entity-model";
 
 // Who listens to an entity: the methods of its class, and the DataSource's subscribers.
 
-export type WriteEvent = "Insert" | "Update" | "Remove" | "SoftRemove";
+export const WRITE_EVENTS = ["Insert", "Update", "Remove", "SoftRemove"] as const;
+
+export type WriteEvent = (typeof WRITE_EVENTS)[number];
 
 type Method = keyof EntitySubscriberInterface;
 
-const ENTITY_METHODS = [
-  "afterLoad",
-  ...(["Insert", "Update", "Remove", "SoftRemove"] as const).flatMap(methodsFor),
-] satisfies Method[];
+const ENTITY_METHODS = ["afterLoad", ...WRITE_EVENTS.flatMap(methodsFor)] satisfies Method[];
 
 function methodsFor(event: WriteEvent): Method[] {
   return [`before${event}`, `after${event}`];

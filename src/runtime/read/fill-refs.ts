@@ -5,7 +5,7 @@ export interface Filling {
   readonly to: object;
   readonly field: string;
   readonly hasSetter: boolean;
-  readonly value: object | object[] | null;
+  readonly value: unknown;
 }
 
 function fill({ to, field, value }: Filling): void {
@@ -17,10 +17,10 @@ export function fillRefs(fillings: readonly Filling[]): void {
   for (const filling of fillings) if (!filling.hasSetter) fill(filling);
   if (!fillings.some(({ hasSetter }) => hasSetter)) return;
 
-  const unvisited = new Map<object, Filling[]>();
+  const unvisited = new Map<unknown, Filling[]>();
   for (const filling of fillings) getOrCreate(unvisited, filling.to, () => []).push(filling);
   // Depth first, on a stack of its own: a chain of refs can be longer than the call stack is deep.
-  const stack: ({ readonly enter: object } | { readonly leave: readonly Filling[] })[] = [...unvisited.keys()]
+  const stack: ({ readonly enter: unknown } | { readonly leave: readonly Filling[] })[] = [...unvisited.keys()]
     .reverse()
     .map((enter) => ({ enter }));
   for (let step = stack.pop(); step; step = stack.pop()) {
@@ -32,6 +32,6 @@ export function fillRefs(fillings: readonly Filling[]): void {
     if (!own) continue;
     unvisited.delete(step.enter);
     stack.push({ leave: own });
-    for (const { value } of own) for (const enter of [value ?? []].flat()) stack.push({ enter });
+    for (const { value } of own) for (const enter of [value ?? []].flat() as unknown[]) stack.push({ enter });
   }
 }

@@ -152,7 +152,8 @@ export class Loader {
           `${reader.owner.name}.${field}: ${found.length} rows of ${ref.target.name} match, but the field holds one.`,
         );
       }
-      fillings.push({ to, field, hasSetter, value: ref.many ? found.slice() : (found[0] ?? null) });
+      const value = reader.toValues ? reader.toValues(found) : ref.many ? found.slice() : (found[0] ?? null);
+      fillings.push({ to, field, hasSetter, value });
     });
   }
 }

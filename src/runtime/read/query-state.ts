@@ -2,6 +2,7 @@ import type { TOClass } from "../../declaration/types";
 import { bagOfStep, type ListPlan, type ListShape, type Step } from "../../plan/read/list-plan";
 import type { PageStart } from "../../plan/read/ordering";
 import type { Args } from "../../plan/sql/statement";
+import type { KeysPlan } from "../../plan/write/keys-plan";
 import { CLASS_BAG, OWN_BAG, SCOPE_BAG } from "../../resolve/model/resolution";
 import type { Values } from "../../support/objects";
 import type { Caller } from "../connection/caller";
@@ -88,16 +89,23 @@ export class QueryState {
   }
 
   plan(purpose: ListShape["purpose"], args: Args, start?: PageStart, keyBytes?: boolean): ListPlan {
-    const flags =
-      (keyBytes ? 8 : 0) +
-      (this.withDeleted ? 4 : 0) +
-      (this.limit === undefined ? 0 : 2) +
-      (this.offset === undefined ? 0 : 1);
+    const flags = (keyBytes ? 8 : 0) + this.flags;
     const key = `${purpose}${flags}${start ? `${start.inclusive},${start.forms.join()}` : ""} ${this.key}`;
     return this.caller.plans
       .of(this.cls)
       .list(key, () => this.shape(purpose, start, keyBytes))
       .for(args);
+  }
+
+  keysPlan(args: Args): KeysPlan {
+    return this.caller.plans
+      .of(this.cls)
+      .keys(`${this.flags} ${this.key}`, () => this.shape("rows"))
+      .for(args);
+  }
+
+  private get flags(): number {
+    return (this.withDeleted ? 4 : 0) + (this.limit === undefined ? 0 : 2) + (this.offset === undefined ? 0 : 1);
   }
 
   get loadContext(): LoadContext {

@@ -1,5 +1,7 @@
 import { changeRows } from "./change-rows";
+import { BatchMissed } from "./failures";
 import { groupsOf, type Group } from "./groups";
+import { isHeard } from "./hooks/audience";
 import { insertRows } from "./insert-rows";
 import type { Change, Insert, Write } from "./write";
 import type { WriteRun } from "./write-run";
@@ -8,7 +10,10 @@ import type { WriteRun } from "./write-run";
 export async function applyWrites(run: WriteRun, writes: readonly Write[]): Promise<void> {
   const groups = run.singly || writes.length === 1 ? writes.map((write) => [write] as Group) : groupsOf(writes);
   for (const group of groups) {
-    if (group.length > 1) run.hasBatched = true;
+    // Only a subclass that the graph's classes do not name can get here unforeseen.
+    const isOverheard = !run.singly && isHeard(group[0]);
+    if (group.length > 1 || isOverheard) run.hasBatched = true;
+    if (isOverheard) throw new BatchMissed();
     if (group[0].kind === "insert") await insertRows(run, group as Insert[]);
     else await changeRows(run, group as Change[]);
   }

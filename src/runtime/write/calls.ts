@@ -5,9 +5,10 @@ import { isTree } from "../../resolve/model/foreign-keys";
 import { andThen, type MaybeAsync } from "../../support/maybe-async";
 import { applyWrites } from "./apply";
 import { about } from "./failures";
+import { isHeard, mayBeHeard } from "./hooks/audience";
 import { insertRows } from "./insert-rows";
 import { explainMiss } from "./locate";
-import { isHeard, prepareChange, prepareInsert, type Write, type WriteCall } from "./write";
+import { prepareChange, prepareInsert, type Write, type WriteCall } from "./write";
 import { allOrNothing, setField, WriteRun } from "./write-run";
 
 // The write calls of a manager.
@@ -28,7 +29,8 @@ export function changeOne(call: WriteCall, kind: WriteKind, to: object): MaybeAs
 
 export function insertOne(call: WriteCall, to: object): MaybeAsync<void> {
   const write = prepareInsert(call, to, "");
-  if (isHeard(write) || write.plan.rule || write.plan.mayLeaveScope || isTree(write.writes.entity))
+  const { rule, mayLeaveScope, relations } = write.plan;
+  if (isHeard(write) || rule || mayLeaveScope || relations.length > 0 || isTree(write.writes.entity))
     return perform(call, [write]);
   // One statement writes, so there is nothing to roll back.
   return call.caller.run("write", async (session) => {
@@ -45,11 +47,21 @@ export function changeMany(call: WriteCall, kind: WriteKind, tos: Iterable<objec
   );
 }
 
-function prepareEach<T>(method: string, tos: Iterable<object>, prepare: (to: object, path: string) => T): T[] {
-  if (typeof tos !== "object" || tos === null || !(Symbol.iterator in tos))
-    throw new TOQueryError(`${method} takes an array of TOs, not ${describeValue(tos)}.`);
+export function insertMany(call: WriteCall, tos: Iterable<object>): MaybeAsync<void> {
+  return perform(
+    call,
+    prepareEach("insertTOs", tos, (to, path) => prepareInsert(call, to, path)),
+  );
+}
+
+export function listOfTOs(method: string, tos: Iterable<object>): object[] {
+  if (typeof tos === "object" && tos !== null && Symbol.iterator in tos) return [...tos];
+  throw new TOQueryError(`${method} takes an array of TOs, not ${describeValue(tos)}.`);
+}
+
+export function prepareEach<T>(method: string, tos: Iterable<object>, prepare: (to: object, path: string) => T): T[] {
   const seen = new Set<object>();
-  return [...tos].flatMap((to, i) => {
+  return listOfTOs(method, tos).flatMap((to, i) => {
     // The same instance again would only conflict with its own version.
     if (seen.size === seen.add(to).size) return [];
     const path = `[${i}]`;
@@ -58,5 +70,10 @@ function prepareEach<T>(method: string, tos: Iterable<object>, prepare: (to: obj
 }
 
 function perform(call: WriteCall, writes: readonly Write[]): MaybeAsync<void> {
-  if (writes.length > 0) return allOrNothing(call, writes.some(isHeard), (run) => applyWrites(run, writes));
+  if (writes.length === 0) return;
+  const kinds = writes.length === 1 ? writes : [...new Map(writes.map((write) => [write.plan, write])).values()];
+  return allOrNothing(call, kinds.some(mayBeHeard), (run) => {
+    run.mayBeStale ||= kinds.length > 1 || (writes.length > 1 && run.singly);
+    return applyWrites(run, writes);
+  });
 }

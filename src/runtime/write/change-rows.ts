@@ -9,18 +9,20 @@ import { assignsBlank } from "../../values/blanks";
 import type { Written } from "./copy-back";
 import { BatchMissed, conflict, notFound, notUnique, nowhereToGo } from "./failures";
 import { hearValuesChange } from "./hooks/assigned-values";
+import { isHeard } from "./hooks/audience";
 import { hearEntityChange } from "./hooks/entity-change";
 import { explainMiss, keyAt, locate, type Located } from "./locate";
+import { emptyRelations, writeRelations } from "./relations/relations";
 import { changeEach } from "./repeat";
 import { checkInScope, guardHooked } from "./scope-checks";
 import { TreeUpkeep } from "./trees/tree-upkeep";
-import { isHeard, withBag, type Change, type Subject } from "./write";
+import { withBag, type Change, type Subject } from "./write";
 import type { WriteRun } from "./write-run";
 
 /** Updates or deletes the rows of writes that have one plan. Where anything listens, there is one write. */
 export async function changeRows(run: WriteRun, writes: readonly Change[]): Promise<void> {
   const first = writes[0]!;
-  const { inPlace, direct, targets } = first.plan;
+  const { inPlace, direct, targets, relations } = first.plan;
   const heard = isHeard(first);
   if (inPlace && !heard && (direct || writes.length > 1)) {
     const matched = await changeEach(run, inPlace, writes);
@@ -32,15 +34,19 @@ export async function changeRows(run: WriteRun, writes: readonly Change[]): Prom
 
   // Before any row is locked, so that writers of a tree do not wait for each other in a circle.
   for (const { change, movesNode } of targets)
-    if (movesNode || (heard && isTree(change.source.entity))) await run.takeTurn(change.source.entity);
+    if (movesNode || ((heard || relations.length > 0) && isTree(change.source.entity)))
+      await run.takeTurn(change.source.entity);
   const located = await locate(run, writes);
   const written = new Map<Target, Written[]>();
   for (const target of targets) {
     const present = located.filter((one) => hasRow(one, target));
     if (present.length > 0) written.set(target, await changeTarget(run, target, present, heard));
   }
+  if (first.kind === "delete") return;
+  if (relations.length > 0) await writeRelations(run, written.get(targets[0])!);
   for (const [{ change, mayLeaveScope }, rows] of written)
-    if (change.kind === "update" && (mayLeaveScope || heard)) await checkInScope(run, change.source.entity, rows);
+    if (mayLeaveScope || heard || (relations.length > 0 && first.writes.hasScopeBeyondRow))
+      await checkInScope(run, change.source.entity, rows);
 }
 
 /** A TO that read blanks from an absent row may write them back. Any other value has nowhere to go. */
@@ -63,11 +69,20 @@ async function changeTarget(
   const hearing = heard
     ? await (target.throughEntity ? hearEntityChange : hearValuesChange)(run, first, target)
     : undefined;
-  if (hearing?.isUnchanged) return located.map(({ write, row }) => ({ write, key: keyAt(row, target.key) }));
-  const statement = hearing?.set ? repeatableChange(run.planning, { ...change, set: hearing.set }) : target.statement;
+  const { plan, writes } = first.write;
+  const rows = (): Written[] => located.map(({ write, row }) => ({ write, key: keyAt(row, target.key) }));
+  const isRoot = target === plan.targets[0];
+  // The version guards a row's relations too, so it advances over them even where no column changes.
+  const mustAdvance =
+    isRoot && (plan.relations.length > 0 || (!!writes.addressing?.unversioned && !writes.addressing.byKey));
+  if (hearing?.isUnchanged && !mustAdvance) return rows();
+  const set = hearing?.isUnchanged ? [] : hearing?.set;
+  const statement = set ? repeatableChange(run.planning, { ...change, set }) : target.statement;
+  const removeHeld =
+    change.kind === "delete" && plan.relations.length > 0 ? await emptyRelations(run, rows()) : undefined;
   const subjects = hearing ? [withBag(first, HOOK_BAG, hearing.values)] : located;
   if (hearing?.set) await guardHooked(run, first.write, entity, hearing.set, subjects[0]!, target);
-  const newKey = keyAfter(run, target, first.row, hearing?.set, subjects[0]!);
+  const newKey = keyAfter(run, target, first.row, set, subjects[0]!);
 
   const tree =
     target.movesNode || (hearing?.set && isTree(entity)) ? new TreeUpkeep(run, entity, first.write) : undefined;
@@ -81,6 +96,7 @@ async function changeTarget(
   }
   if (node && change.kind === "update") await tree!.follow(node, newKey);
   for (const { write } of located) advanceVersion(run, write, target);
+  await removeHeld?.();
   await hearing?.after(newKey);
   return located.map(({ write, row }) => ({ write, key: hearing ? newKey : keyAt(row, target.newKey) }));
 }

@@ -1,8 +1,8 @@
 import { isProperty } from "../../declaration/registry";
 import type { Row } from "../../dialects/drivers/driver";
 import { TOQueryError } from "../../errors/errors";
+import type { ClassWrites } from "../../plan/class-writes";
 import type { EntityImage } from "../../plan/read/entity-image";
-import type { ClassWrites } from "../../plan/write/class-writes";
 import type { Field, ValueField } from "../../resolve/classes/read-model";
 import type { Column } from "../../resolve/model/entity-model";
 import type { Values } from "../../support/objects";

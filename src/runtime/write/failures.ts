@@ -85,3 +85,9 @@ export function fieldFor({ plan }: Pick<Write, "plan">, columns: readonly Column
     .flatMap(({ value }) => parameterNames([value]));
   return names.find((name) => read.fields.some((field) => field.name === name.split(".", 1)[0])) ?? "";
 }
+
+export function unknownKey({ writes }: Insert): TOQueryError {
+  return new TOQueryError(
+    `${writes.name} cannot be inserted: the database did not tell the new row's key, which this write needs. Assign the key in write.`,
+  );
+}

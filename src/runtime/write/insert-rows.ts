@@ -1,5 +1,4 @@
 import type { Row } from "../../dialects/drivers/driver";
-import { TOQueryError } from "../../errors/errors";
 import { compileCells } from "../../plan/write/insert-cells";
 import type { StoredRow } from "../../plan/write/stored-row";
 import { sameColumn } from "../../resolve/model/entity-model";
@@ -7,19 +6,24 @@ import { isTree } from "../../resolve/model/foreign-keys";
 import { CLASS_BAG, HOOK_BAG, ROW_BAG } from "../../resolve/model/resolution";
 import { groupBy, type Values } from "../../support/objects";
 import { reread, shownValue, type Written } from "./copy-back";
-import { BatchMissed, missingKey, refused } from "./failures";
+import { BatchMissed, missingKey, refused, unknownKey } from "./failures";
 import { hearValuesInsert } from "./hooks/assigned-values";
+import { isHeard } from "./hooks/audience";
 import { hearEntityInsert } from "./hooks/entity-insert";
 import { storedColumns } from "./hooks/hearing";
 import { runInsert, type NewRow } from "./insert-statement";
+import { insertHeld } from "./relations/held";
+import { writeRelations } from "./relations/relations";
 import { selectEach } from "./repeat";
 import { checkInScope, guardHooked, runGuards } from "./scope-checks";
 import { TreeUpkeep } from "./trees/tree-upkeep";
-import { isHeard, withBag, type Insert } from "./write";
+import { withBag, type Insert } from "./write";
 import type { WriteRun } from "./write-run";
 
 /** Inserts the rows of writes of one class. Where anything listens, or the entity is a tree, there is one write. */
-export async function insertRows(run: WriteRun, inserts: readonly Insert[]): Promise<void> {
+export async function insertRows(run: WriteRun, given: readonly Insert[]): Promise<void> {
+  const hasRelations = given.some(({ plan }) => plan.relations.length > 0);
+  const inserts = hasRelations ? await insertHeld(run, given) : given;
   const first = inserts[0]!;
   const { writes } = first;
   const { entity, planning } = writes;
@@ -49,11 +53,13 @@ export async function insertRows(run: WriteRun, inserts: readonly Insert[]): Pro
   const results = await runInsert(run, entity, rows, stored);
   const inserted = inserts.flatMap((write, i) => {
     const row = results[i];
-    if (!row && (tree || write.plan.rule || isChecked(write))) throw unknownKey(write);
+    if (!row && (tree || hasRelations || write.plan.rule || isChecked(write))) throw unknownKey(write);
     return row ? [{ write, row, key: stored.keyOf(row) }] : [];
   });
 
   if (tree) await tree.insert((await tree.nodeAt(inserted[0]!.key))!);
+  inserted.forEach(({ key }, i) => given[i]!.writes.addressing && run.insertedKeys.set(given[i]!, key));
+  if (hasRelations) await writeRelations(run, inserted);
   await checkRules(run, inserted, stored);
   const loaded = await hearing?.after(stored, results[0]);
   await checkInScope(
@@ -82,12 +88,6 @@ function requireKey(write: Insert, { cells }: NewRow): void {
       !column.isGenerated && column.default === undefined && !cells.some((cell) => sameColumn(cell.column, column)),
   );
   if (missing) throw missingKey(write, missing);
-}
-
-function unknownKey({ writes }: Insert): TOQueryError {
-  return new TOQueryError(
-    `${writes.name} cannot be inserted: the database did not tell the new row's key, which this write needs. Assign the key in write.`,
-  );
 }
 
 /** The conditions that use `params` are tested on the row as it is stored, as a later update would test them. */

@@ -36,7 +36,7 @@ export async function runInsert(
   return results;
 }
 
-async function statementsFor(
+export async function statementsFor(
   run: WriteRun,
   entity: Entity,
   rows: readonly NewRow[],

@@ -7,12 +7,16 @@ import type { MaybeAsync } from "../../support/maybe-async";
 import type { Session } from "../connection/session";
 import { transact } from "../connection/transaction";
 import { BatchMissed } from "./failures";
-import type { WriteCall } from "./write";
+import type { Write, WriteCall } from "./write";
 
 /** One attempt at a call's writes. TOs are changed only once it has succeeded. */
 export class WriteRun {
   /** Whether rows were written together, so that a failure may be the batch's own. */
   hasBatched = false;
+  /** The primary keys of the rows that were inserted, in exact form. */
+  readonly insertedKeys = new Map<Write, Row>();
+  /** The nested TOs that have been met, and the rows whose delete has begun. A graph may hold neither twice. */
+  readonly met = new Set<unknown>();
   private readonly effects: [to: object, field: string, value: unknown][] = [];
   private readonly turns = new Set<string>();
 
@@ -21,6 +25,8 @@ export class WriteRun {
     readonly session: Session,
     /** Whether each TO is written by itself. */
     readonly singly: boolean,
+    /** Whether its transaction may have read before it locks a parent, and so would miss what the lock waited for. */
+    public mayBeStale = false,
   ) {}
 
   get planning(): Planning {
@@ -64,10 +70,10 @@ export function setField(session: Session, to: object, field: string, value: unk
 export function allOrNothing<T>(call: WriteCall, isHeard: boolean, work: (run: WriteRun) => Promise<T>): MaybeAsync<T> {
   return call.caller.run("write", async (session) => {
     for (let singly = isHeard; ; singly = true) {
-      const run = new WriteRun(call, session, singly);
+      const run = new WriteRun(call, session, singly, session.runner.isTransactionActive);
       let result: T;
       try {
-        result = await transact(session, { joinable: isHeard }, () => work(run));
+        result = await transact(session, { joinable: singly }, () => work(run));
       } catch (error) {
         // One statement may break a constraint on its way, where the given order would not.
         if (!singly && run.hasBatched && !session.isLost && (error instanceof BatchMissed || isViolation(error)))

@@ -3,21 +3,20 @@ import type { TOClass } from "../../declaration/types";
 import type { Row } from "../../dialects/drivers/driver";
 import { describeValue } from "../../errors/describe";
 import { TOQueryError } from "../../errors/errors";
+import type { ClassWrites } from "../../plan/class-writes";
 import type { ClassPlans, Plans } from "../../plan/plans";
 import type { Args } from "../../plan/sql/statement";
-import type { ClassWrites } from "../../plan/write/class-writes";
 import { drawnColumns } from "../../plan/write/insert-cells";
 import { refuseInsert, type InsertPlan } from "../../plan/write/insert-plan";
-import { passedListeners } from "../../plan/write/passed-listeners";
-import { eventOf, type WriteKind } from "../../plan/write/row-change";
+import type { WriteKind } from "../../plan/write/row-change";
 import { LEAVES_SCOPE } from "../../plan/write/scope-guards";
 import type { WritePlan } from "../../plan/write/write-plan";
-import { hasSubscriber } from "../../resolve/model/listeners";
 import { ROW_BAG } from "../../resolve/model/resolution";
 import { isPlainObject, type Values } from "../../support/objects";
 import { assignsBlank } from "../../values/blanks";
 import type { Caller } from "../connection/caller";
 import { fieldFor, refused } from "./failures";
+import { warnOfListeners } from "./hooks/audience";
 
 /** What all the writes of one call share. */
 export interface WriteCall {
@@ -48,6 +47,14 @@ export type Change = WriteOf<WriteKind, WritePlan>;
 export type Insert = WriteOf<"insert", InsertPlan>;
 export type Write = Change | Insert;
 
+/** Where a write stands in a graph, in place of what the TO and the call would say. */
+export interface Placement {
+  readonly writes: ClassWrites;
+  /** The values of its addressing. */
+  readonly anchors: Row;
+  readonly params: Values | undefined;
+}
+
 export function writeCall(caller: Caller, params: Values | undefined): WriteCall {
   return { caller, plans: caller.plans, params, scope: caller.forCall().scopeValues };
 }
@@ -64,28 +71,39 @@ function classOf(to: unknown): TOClass {
   return (Object.getPrototypeOf(to) as { constructor: TOClass }).constructor;
 }
 
-export function prepareChange(call: WriteCall, kind: WriteKind, to: object, path: string): Change {
-  const { params } = call;
-  const { writes } = plansOfInstance(call.plans, to);
+export function prepareChange(
+  call: WriteCall,
+  kind: WriteKind,
+  to: object,
+  path: string,
+  placement?: Placement,
+): Change {
+  const { params } = placement ?? call;
+  const { writes } = placement ?? plansOfInstance(call.plans, to);
   if (!writes.hasWritten) warnOfListeners(writes);
   const { values, skipped } = writes.outline.gather(to, params, kind);
-  const args = [values, undefined, call.scope];
+  const args = [values, placement?.anchors, call.scope];
   const plan = writes.change(kind, skipped).for(args);
   if (Object.isFrozen(to) && plan.targets.some(({ version, throughEntity }) => version ?? throughEntity))
     throw frozen(writes);
   return { kind, plan, writes, to, values, params, args, path };
 }
 
-export function prepareInsert(call: WriteCall, to: object, path: string): Insert {
-  const { params } = call;
-  const { writes } = plansOfInstance(call.plans, to);
+export function prepareInsert(call: WriteCall, to: object, path: string, placement?: Placement): Insert {
+  const { params } = placement ?? call;
+  const { writes } = placement ?? plansOfInstance(call.plans, to);
   if (!writes.hasWritten) warnOfListeners(writes);
   if (Object.isFrozen(to)) throw frozen(writes);
   const { values, skipped } = writes.outline.gather(to, params, "insert");
   const names = Object.keys(values);
   const blank = names.filter((name) => values[name] === undefined || values[name] === null);
   const supplied = params ? names.filter((name) => Object.hasOwn(params, name.split(".", 1)[0]!)) : [];
-  const args = [values, undefined, call.scope, drawnColumns(writes.planning, writes.entity).map(() => randomUUID())];
+  const args = [
+    values,
+    placement?.anchors,
+    call.scope,
+    drawnColumns(writes.planning, writes.entity).map(() => randomUUID()),
+  ];
   const plan = writes.insert({ skipped, blank, supplied }).for(args);
   const lost = plan.elsewhere.find((assignment) => !assignsBlank(assignment, values));
   if (lost) refuseInsert(plan.model, lost.written, "is in another row");
@@ -101,28 +119,8 @@ export function withBag({ args, path }: Subject, bag: number, values: Args[numbe
   return { args: copy, path };
 }
 
-/** Whether code of the application's runs during the write. */
-export function isHeard(write: Write): boolean {
-  const { read, entity } = write.writes;
-  if (write.kind === "insert") return read.source.listeners || hasSubscriber(entity, "Insert");
-  return write.plan.targets.some(
-    ({ change, throughEntity }) => throughEntity ?? hasSubscriber(change.source.entity, eventOf(change)),
-  );
-}
-
-const warned = new WeakSet<TOClass>();
-
-function warnOfListeners(writes: ClassWrites): void {
-  const { cls } = writes.read.source;
-  writes.hasWritten = true;
-  const warning = warned.has(cls) ? undefined : passedListeners(writes.outline.model);
-  if (warning === undefined) return;
-  warned.add(cls);
-  process.emitWarning(warning, { code: "TOMAN_LISTENERS" });
-}
-
 /** Raised before the write, as afterwards the caller would see a failure where the row has changed. */
-function frozen({ name }: ClassWrites): TOQueryError {
+export function frozen({ name }: ClassWrites): TOQueryError {
   return new TOQueryError(`${name}: This TO is frozen, so it cannot take its new key or version. Write a copy.`);
 }
 

@@ -1,0 +1,128 @@
+import type { AssignedRelation } from "../../../plan/assigned-relation";
+import { compileBoundValue } from "../../../plan/sql/bound-value";
+import type { RelatedRow } from "../../../plan/write/relation-plan";
+import { holdsForeignKey } from "../../../resolve/model/entity-model";
+import { canBeEmptied } from "../../../resolve/model/foreign-keys";
+import { isRecord, type Values } from "../../../support/objects";
+import { spelt } from "../../../support/tokens";
+import { applyWrites } from "../apply";
+import { about, joinPath } from "../failures";
+import { changeEach } from "../repeat";
+import { prepareChange, prepareInsert, type Change, type Insert, type Placement } from "../write";
+import type { WriteRun } from "../write-run";
+import { keyPath, refuseAt, rowsNamed, type Element, type Parent } from "./elements";
+
+// An owned relation: each nested TO is written through its own class.
+
+/** What an owned relation's TOs turn out to need. */
+export interface Sorted {
+  readonly updates: Change[];
+  readonly inserts: { readonly parent: Parent; readonly write: Insert }[];
+  readonly leftOut: { readonly parent: Parent; readonly row: RelatedRow }[];
+}
+
+export async function sortOwned(
+  run: WriteRun,
+  assigned: AssignedRelation,
+  parents: readonly Parent[],
+  elements: readonly Element[],
+): Promise<Sorted> {
+  const { relation, keys, name } = assigned;
+  const rows = await rowsNamed(run, assigned, elements);
+  const isGenerated = keys[0]!.some(({ column }) => column.isGenerated);
+  const sorted: Sorted = { updates: [], inserts: [], leftOut: [] };
+  const taken = new Set<string>();
+  for (const element of elements) {
+    const { parent, path, named } = element;
+    const to = element.given as object;
+    const refuse = (message: string): never => refuseAt(parent, keyPath(assigned, element), message);
+    const row = rows.get(element);
+    // Whether the row is another's or is not there at all is no business of the caller's.
+    if (row ? !isMemberOf(parent, row) : named && isGenerated)
+      refuse(
+        `it is not the key of one of this ${parent.write.writes.entity.name}'s ${name}. Leave it out for a new one`,
+      );
+    const token = row ? spelt(row.key) : named && `${spelt(parent.key)}${assigned.spell(0, named.values)}`;
+    if ((token !== undefined && taken.size === taken.add(token).size) || run.met.size === run.met.add(to).size)
+      refuse("this row is given twice");
+
+    const writes = assigned.writesOf(to);
+    const anchors = holdsForeignKey(relation) ? [] : parent.anchors;
+    const placement = { writes, anchors, params: assigned.nestedParams(writes, run.call.params) };
+    checkClaims(placement, element, !!row);
+    if (row) sorted.updates.push(about(path, () => prepareChange(run.call, "update", to, path, placement)));
+    else sorted.inserts.push({ parent, write: about(path, () => prepareInsert(run.call, to, path, placement)) });
+  }
+  for (const parent of parents)
+    for (const row of parent.members) if (!taken.has(spelt(row.key))) sorted.leftOut.push({ parent, row });
+  return sorted;
+}
+
+function isMemberOf({ members, anchors }: Parent, row: RelatedRow): boolean {
+  // A row that was looked up has no `named`. A foreign key may be spelt otherwise than its key, where case is ignored.
+  return (
+    row.named.length > 0 ||
+    spelt(row.far) === spelt(anchors) ||
+    members.some(({ key }) => spelt(key) === spelt(row.key))
+  );
+}
+
+/** A back-reference may name the parent. One that names another would be a move, and it must not be passed over. */
+function checkClaims({ writes, anchors }: Placement, { parent, path, given }: Element, exists: boolean): void {
+  for (const { position, value, identifies } of writes.outline.model.claims) {
+    if (value.op !== "parameter" || !(exists || identifies) || !["integer", "string", "uuid"].includes(value.type.kind))
+      continue;
+    const { name, entityKey } = value.parameter;
+    const held = (given as Values)[name];
+    const claimed: unknown = entityKey && isRecord(held) ? entityKey.column.getEntityValue(held) : held;
+    if (claimed === undefined || claimed === null) continue;
+    const bound = about(path, () => compileBoundValue(value, writes.planning)!([given as Values]));
+    if (String(bound).toLowerCase() !== String(anchors[position]).toLowerCase())
+      refuseAt(
+        parent,
+        joinPath(path, name),
+        `it names another ${parent.write.writes.entity.name} than the one that holds it`,
+      );
+  }
+}
+
+/** Deletes rows through the nested class, with all that they own. */
+export function deleteOwned(run: WriteRun, assigned: AssignedRelation, rows: Sorted["leftOut"]): Promise<void> {
+  const { tablePath } = assigned.relation.inverseEntityMetadata;
+  // Rows may own each other in a circle.
+  const fresh = rows.filter(({ row }) => run.met.size < run.met.add(tablePath + spelt(row.key)).size);
+  if (fresh.length === 0) return Promise.resolve();
+  const owned = assigned.ownedWrites(assigned.ref.target.cls);
+  const params = assigned.nestedParams(owned, run.call.params);
+  const writes = owned.byKey(params, [], assigned.relation.inverseRelation);
+  return applyWrites(
+    run,
+    fresh.map(({ parent, row }) =>
+      prepareChange(run.call, "delete", {}, parent.path, { writes, anchors: row.key, params }),
+    ),
+  );
+}
+
+/** Deletes, then updates, then inserts, so that a unique value can move from one row to another. */
+export async function writeOwned(
+  run: WriteRun,
+  assigned: AssignedRelation,
+  parents: readonly Parent[],
+  elements: readonly Element[],
+): Promise<void> {
+  const { relation } = assigned;
+  const { updates, inserts, leftOut } = await sortOwned(run, assigned, parents, elements);
+  await deleteOwned(run, assigned, leftOut);
+  await applyWrites(run, updates);
+  // A soft-deleted row would go on holding the one place that its successor needs.
+  if (relation.isOneToOne && relation.inverseEntityMetadata.deleteDateColumn && canBeEmptied(relation.inverseRelation!))
+    await changeEach(
+      run,
+      assigned.vacate(),
+      inserts.map(({ parent }) => ({ args: [undefined, parent.anchors], path: parent.path })),
+    );
+  await applyWrites(
+    run,
+    inserts.map(({ write }) => write),
+  );
+}
