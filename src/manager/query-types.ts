@@ -68,12 +68,16 @@ export interface TOPageRequest {
   size: number | string;
   /** The `next` of the page before. Absent for the first page. */
   after?: string | null | undefined;
+  /** The `previous` of the page that follows, in place of `after`. */
+  before?: string | null | undefined;
 }
 
 export interface TOPage<T> {
   items: T[];
   /** Null on the last page. */
   next: string | null;
+  /** Null on the first page. `getPage` always gives it; a page that you build yourself may leave it out. */
+  previous?: string | null;
 }
 
 export interface TOWriteAllOptions {

@@ -4,6 +4,7 @@ import { describeValue } from "../errors/describe";
 import { TOError, TOQueryError } from "../errors/errors";
 import { applyToEntity } from "../memory/apply";
 import { fromEntity } from "../memory/from-entity";
+import { CursorSeal } from "../plan/read/cursor-seal";
 import { Scopes } from "../resolve/classes/scopes";
 import { findFaults } from "../resolve/classes/validate";
 import { Caller, type ScopeList } from "../runtime/connection/caller";
@@ -42,6 +43,8 @@ export interface TOManagerOptions {
   scopes?: readonly string[] | undefined;
   /** Asked on each call for the scopes' values, unless `scoped` has given them. */
   scopeParams?: (() => object | null | undefined) | undefined;
+  /** Seals the cursors of pages, so that they reveal nothing and cannot be forged. At least 32 random characters. */
+  cursorSecret?: string | undefined;
 }
 
 export interface TOFindOptions {
@@ -69,7 +72,7 @@ export class TOManager {
     if (typeof (source as Partial<DataSource> | undefined)?.createQueryBuilder !== "function" || "metadata" in source) {
       throw new TOError(`TOManager takes a DataSource or an EntityManager, not ${describeValue(source)}.`);
     }
-    checkOptions("TOManager", options, "preparedStatements", "entityManager", "scopes", "scopeParams");
+    checkOptions("TOManager", options, "preparedStatements", "entityManager", "scopes", "scopeParams", "cursorSecret");
     const { entityManager, preparedStatements } = options ?? {};
     if (entityManager !== undefined && typeof entityManager !== "function") {
       throw new TOQueryError(
@@ -82,6 +85,7 @@ export class TOManager {
       lane: undefined,
       entityManager,
       prepared: preparedStatements ?? true,
+      cursorSeal: options?.cursorSecret === undefined ? undefined : new CursorSeal(options.cursorSecret),
     };
     this.source = source;
     this.caller = new Caller(

@@ -3,7 +3,8 @@ import { describeValue } from "../errors/describe";
 import { TOQueryError } from "../errors/errors";
 import { ParsedFilter } from "../language/filter";
 import { listQueryBuilder } from "../plan/read/list-plan";
-import { bindList, count, list, page, single, wholeNumber } from "../runtime/read/list";
+import { bindList, count, list, single, wholeNumber } from "../runtime/read/list";
+import { page } from "../runtime/read/page";
 import type { QueryState } from "../runtime/read/query-state";
 import { stream } from "../runtime/read/stream";
 import { changeMatching } from "../runtime/write/query-writes";
@@ -54,7 +55,7 @@ export interface TOQuery<T> {
   getCount(): Promise<number>;
 
   /** A keyset page: no row is skipped or repeated, whatever is inserted between pages. */
-  getPage(request: TOPageRequest): Promise<TOPage<T>>;
+  getPage(request: TOPageRequest): Promise<Required<TOPage<T>>>;
 
   /** Gives the TOs one by one, in constant memory. The loop's body may query and write. */
   stream(): AsyncGenerator<T, void, undefined>;
@@ -127,8 +128,11 @@ export class Query<T> implements TOQuery<T> {
     return settled(() => count(this.state.forCall()));
   }
 
-  getPage(request: TOPageRequest): Promise<TOPage<T>> {
-    return settled(() => page(this.state.forCall(), request?.size, request?.after)) as Promise<TOPage<T>>;
+  getPage(request: TOPageRequest): Promise<Required<TOPage<T>>> {
+    return settled(() => {
+      checkOptions("getPage", request, "size", "after", "before");
+      return page(this.state.forCall(), request?.size, request?.after, request?.before);
+    }) as Promise<Required<TOPage<T>>>;
   }
 
   stream(): AsyncGenerator<T, void, undefined> {

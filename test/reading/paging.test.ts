@@ -95,6 +95,45 @@ describeEachDatabase("pages", events, (db) => {
     );
   });
 
+  it.each(shapes)("of any walk on and back are slices of the sorted list, for %s", async (read, fields) => {
+    const query = db.toMan.createQuery(declareTO({ read }, fields));
+    const term = fc.tuple(fc.constantFrom("", "-"), fc.constantFrom(...fields)).map((parts) => parts.join(""));
+    const step = fc.record({
+      from: fc.constantFrom("next" as const, "previous" as const),
+      way: fc.constantFrom("after", "before"),
+      size: fc.integer({ min: 1, max: 9 }),
+    });
+    await fc.assert(
+      fc.asyncProperty(
+        fc.array(term, { minLength: 1, maxLength: 3 }),
+        fc.nat(),
+        fc.array(step, { minLength: 6, maxLength: 10 }),
+        async (sort, firstSize, steps) => {
+          const ordered = query.sort(sort);
+          const sorted = await ordered.getResults();
+          let [start, end] = [0, 1 + (firstSize % sorted.length)];
+          let page = await ordered.getPage({ size: end });
+          for (const { from, way, size } of steps) {
+            if (page[from] === null) continue;
+            const gap = from === "next" ? end : start;
+            [start, end] =
+              way === "after" ? [gap, Math.min(gap + size, sorted.length)] : [Math.max(gap - size, 0), gap];
+            page = await ordered.getPage({ size, [way]: page[from] });
+            expect(page.items).toEqual(sorted.slice(start, end));
+            expect([page.previous === null, page.next === null]).toEqual([start === 0, end === sorted.length]);
+          }
+          const earlier = [];
+          while (page.previous !== null && earlier.length < 1000) {
+            page = await ordered.getPage({ size: steps[0]!.size + 1, before: page.previous });
+            earlier.unshift(...page.items);
+          }
+          expect(earlier).toEqual(sorted.slice(0, start));
+        },
+      ),
+      { seed, numRuns: 15 },
+    );
+  });
+
   it("follow an order fragment with its own place for nulls", async () => {
     const query = db.toMan.createQuery(declareTO({ read: "select e.id from Event e" }, ["id"]));
     const ordered = query.orderBy("e.rank nulls first, e.moment desc nulls last");
@@ -111,6 +150,30 @@ describeEachDatabase("a cursor", sampleModel, (db) => {
     const insert = () => db.ds.manager.insert("Photo", { name: `Aa${inserted++}` });
     const names = (await allPages(photos().sort("photoName"), 2, insert)).map((to) => to.photoName);
     expect(names).toEqual(["Dunes", "Glacier", "Harbour", "Leftover", "Lighthouse", "Stray", "Summit"]);
+  });
+
+  it("goes back to a row that was inserted just before its page", async () => {
+    const query = photos().sort("photoName");
+    const second = await query.getPage({ size: 2, after: (await query.getPage({ size: 2 })).next });
+    await db.ds.manager.insert("Photo", { name: "Gull" });
+    const back = await query.getPage({ size: 2, before: second.previous });
+    expect(back.items.map((to) => to.photoName)).toEqual(["Glacier", "Gull"]);
+  });
+
+  it("leads back from a page whose rows are gone", async () => {
+    const { items, next } = await photos().getPage({ size: 2 });
+    const few = photos().filter({ photoId: [1, 2] });
+    const empty = await few.getPage({ size: 2, after: next });
+    expect([empty.items, empty.next]).toEqual([[], null]);
+    expect((await few.getPage({ size: 2, before: empty.previous })).items).toEqual(items);
+  });
+
+  it("goes one way, by an option that getPage knows", async () => {
+    const { next } = await photos().getPage({ size: 2 });
+    const messageOf = async (request: any) => (await errorOf(TOQueryError, () => photos().getPage(request))).message;
+    expect(await messageOf({ size: 2, after: next, before: next })).toContain("not both");
+    expect(await messageOf({ size: 2, cursor: next })).toContain("{ size, after, before }, not cursor");
+    expect((await photos().getPage({ size: 2, after: "", before: next })).items).toHaveLength(2);
   });
 
   it("is null after a last page that is full", async () => {

@@ -15,8 +15,11 @@ import type { KeyForm } from "./ordering";
 // A cursor is a stored format: one that a release made must open in every later one.
 // Version 1 is base64url of the JSON [1, checksum, skip, ...values]. The checksum is FNV-1a over the
 // order's description and the JSON [skip, ...values]. It catches a changed sort or damage, and is no signature.
+// It lies after `skip` of the rows that have these values, or after all of them where `skip` is 0.
+// Version 2 lies before them all. It has the same form, and its checksum also covers the word "before".
 
-const VERSION = 1;
+const AFTER = 1;
+const BEFORE = 2;
 
 interface CursorKey {
   readonly position: number;
@@ -32,11 +35,17 @@ export interface CursorFormat {
   readonly mayTie: boolean;
 }
 
-export interface Cursor {
+/** A gap between two rows. A page can be read from it in either direction. */
+export interface Gap {
+  /** As `keysOfRow` gives them. */
+  readonly keys: string;
+  /** How many of the rows that have these keys come before the gap. */
+  readonly passed: number | "all";
+}
+
+export interface BoundKeys {
   readonly values: readonly unknown[];
   readonly forms: readonly KeyForm[];
-  /** How many rows that equal `values` have been given out, where more of them follow. Otherwise 0. */
-  readonly skip: number;
 }
 
 export function describeSort(terms: readonly SortTerm[]): string {
@@ -84,33 +93,52 @@ function misreadText({ position, bytes }: CursorKey, row: Row): { text: string }
   return stored.equals(Buffer.from(value)) ? undefined : { text: stored.toString("base64") };
 }
 
-export function writeCursor({ order }: CursorFormat, keys: string, skip: number): string {
-  const rest = keys === "[]" ? `${skip}]` : `${skip},${keys.slice(1)}`;
-  return Buffer.from(`[${VERSION},${checksum(order, `[${rest}`)},${rest}`).toString("base64url");
+function checkedOrder(order: string, version: number): string {
+  return version === BEFORE ? `before ${order}` : order;
 }
 
-export function readCursor(
-  text: unknown,
-  { order, keys }: CursorFormat,
-  className: string,
-  dialect: Dialect,
-): Cursor & { readonly keys: string } {
-  const refuse = (problem: string): never => {
-    throw new TOQueryError(
-      `${className}: ${problem} Pass the "next" of a page of the same query, or start again with none.`,
-    );
-  };
+export function writeCursor({ order }: CursorFormat, { keys, passed }: Gap): string {
+  const version = passed === 0 ? BEFORE : AFTER;
+  const skip = passed === "all" ? 0 : passed;
+  const rest = keys === "[]" ? `${skip}]` : `${skip},${keys.slice(1)}`;
+  return Buffer.from(`[${version},${checksum(checkedOrder(order, version), `[${rest}`)},${rest}`).toString("base64url");
+}
+
+export function refuseCursor(className: string, problem: string): never {
+  throw new TOQueryError(
+    `${className}: ${problem} Pass the "next" or "previous" of a page of the same query, or start again with none.`,
+  );
+}
+
+export function readCursor(text: unknown, format: CursorFormat, className: string, dialect: Dialect): Gap & BoundKeys {
+  const refuse = (problem: string): never => refuseCursor(className, problem);
   const parsed = typeof text === "string" && text.length <= LIMITS.cursorLength ? parse(text) : undefined;
   if (!isArray(parsed) || !parsed.slice(0, 3).every(Number.isSafeInteger) || parsed.length < 3)
     return refuse("This is not a cursor.");
   const [version, sum, skip, ...values] = parsed as [number, number, number, ...unknown[]];
-  if (version !== VERSION) refuse(`This cursor has version ${version}, which this release does not know.`);
+  if (version !== AFTER && version !== BEFORE)
+    refuse(`This cursor has version ${version}, which this release does not know.`);
   if (!values.every(isFlat) || skip < 0) refuse("This cursor is damaged.");
-  const json = JSON.stringify(values);
-  if (sum !== checksum(order, JSON.stringify([skip, ...values])) || values.length !== keys.length)
+  const expected = checksum(checkedOrder(format.order, version), JSON.stringify([skip, ...values]));
+  if (sum !== expected || values.length !== format.keys.length)
     refuse("This cursor was made under another sort, or is damaged.");
-  const forms = values.map((value, i) => formOf(value, keys[i]!.type, dialect) ?? refuse("This cursor is damaged."));
-  return { skip, forms, values: values.map((value, i) => toBound(value, keys[i]!.type, dialect)), keys: json };
+  const { forms, values: bound } = bindKeys(values, format, className, dialect);
+  return { keys: JSON.stringify(values), passed: version === BEFORE ? 0 : skip || "all", forms, values: bound };
+}
+
+/** `values` are the parsed JSON of a row's keys. */
+export function bindKeys(
+  values: readonly unknown[],
+  { keys }: CursorFormat,
+  className: string,
+  dialect: Dialect,
+): BoundKeys {
+  return {
+    forms: values.map(
+      (value, i) => formOf(value, keys[i]!.type, dialect) ?? refuseCursor(className, "This cursor is damaged."),
+    ),
+    values: values.map((value, i) => toBound(value, keys[i]!.type, dialect)),
+  };
 }
 
 function parse(text: string): unknown {

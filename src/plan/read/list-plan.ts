@@ -125,7 +125,7 @@ export function compileList(
       : [];
   projection.complete();
   const statement =
-    shape.purpose === "count"
+    shape.purpose === "count" || start?.way === "ties"
       ? countStatement(writer, query, projection)
       : rowsStatement(writer, query, projection, shape);
   return {

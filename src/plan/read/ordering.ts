@@ -28,10 +28,12 @@ export function breakTies(query: Query): void {
 /** How a cursor's value is bound: as it was read, as a number of any size, or as the bytes of a text. */
 export type KeyForm = "null" | "exact" | "wideNumber" | "textBytes";
 
-/** Where a page starts: the forms of the last row's keys, and whether rows equal to it are still to come. */
+/** Where a page starts: the forms of a row's keys, and whether rows equal to it are still to come. */
 export interface PageStart {
   readonly forms: readonly KeyForm[];
   readonly inclusive: boolean;
+  /** `back` reads in the opposite order. `ties` only counts the rows that have these very keys. */
+  readonly way: "on" | "back" | "ties";
 }
 
 function cursorValue(resolution: Resolution, position: number, type: ValueType, form: KeyForm): Expr {
@@ -46,18 +48,28 @@ function damaged(problem: string): Error {
   return new TOQueryError(`This cursor is damaged: ${problem}`);
 }
 
+function reversed(order: Order): Order {
+  return { ...order, descending: !order.descending, nullsFirst: !order.nullsFirst };
+}
+
 /** Keeps the rows that follow a cursor, whose values are bound by their positions. */
 export function startAfter(
   query: Query,
   resolution: Resolution,
-  { forms, inclusive }: PageStart,
+  { forms, inclusive, way }: PageStart,
   comparesRows: boolean,
 ): void {
+  if (way === "back") query.orderBy = query.orderBy.map(reversed);
   const orders = query.orderBy;
   const nulls = forms.map((form) => form === "null");
   const values = orders.map(({ expr }, i) => cursorValue(resolution, i, expr.type, forms[i]!));
   const beyond = ({ descending }: Order): string => (descending ? "<" : ">");
   const nullsFollow = ({ expr, nullsFirst }: Order): boolean => expr.type.nullable && !nullsFirst;
+  const equal = ({ expr }: Order, i: number): Expr => (nulls[i] ? isNull(expr) : compareExact("=", expr, values[i]!));
+  if (way === "ties") {
+    query.orderBy = [];
+    return restrictResult(query, and(orders.map(equal)));
+  }
 
   let condition: Expr = inclusive ? TRUE : FALSE;
   const isUniform = orders.every(
@@ -78,8 +90,7 @@ export function startAfter(
           ? [not(isNull(expr))]
           : []
         : [compareExact(beyond(order), expr, values[i]!), ...(nullsFollow(order) ? [isNull(expr)] : [])];
-      const equal = nulls[i] ? isNull(expr) : compareExact("=", expr, values[i]!);
-      condition = or([...after, ...(condition === FALSE ? [] : [and([equal, condition])])]);
+      condition = or([...after, ...(condition === FALSE ? [] : [and([equal(order, i), condition])])]);
     }
     // Implied by the rest, but it is what lets an index seek.
     const [first] = orders;

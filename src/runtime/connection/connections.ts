@@ -3,6 +3,7 @@ import type { DataSource, EntityManager, QueryRunner } from "typeorm";
 import type { Platform } from "../../dialects";
 import { describeValue } from "../../errors/describe";
 import { TOError } from "../../errors/errors";
+import type { CursorSeal } from "../../plan/read/cursor-seal";
 import type { MaybeAsync } from "../../support/maybe-async";
 import { getOrCreate } from "../../support/objects";
 import { explainRelease, lateWrite } from "./failures";
@@ -21,6 +22,7 @@ export interface Binding {
   /** Gives the manager of an add-on's current transaction. */
   readonly entityManager: (() => EntityManager | null | undefined) | undefined;
   readonly prepared: boolean;
+  readonly cursorSeal?: CursorSeal | undefined;
 }
 
 export type Access = "read" | "write" | "begin";

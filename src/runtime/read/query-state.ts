@@ -90,7 +90,7 @@ export class QueryState {
 
   plan(purpose: ListShape["purpose"], args: Args, start?: PageStart, keyBytes?: boolean): ListPlan {
     const flags = (keyBytes ? 8 : 0) + this.flags;
-    const key = `${purpose}${flags}${start ? `${start.inclusive},${start.forms.join()}` : ""} ${this.key}`;
+    const key = `${purpose}${flags}${start ? `${start.way},${start.inclusive},${start.forms.join()}` : ""} ${this.key}`;
     return this.caller.plans
       .of(this.cls)
       .list(key, () => this.shape(purpose, start, keyBytes))
