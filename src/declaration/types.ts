@@ -14,6 +14,11 @@ export interface TOFragments {
    * subscribers, and `@AfterLoad` runs before `@Prop` fields are read. False takes the fast path, and does not warn of it.
    */
   listeners?: boolean;
+  /**
+   * Subclasses that read the entity's single-table children: `() => [CardTO, TransferTO]`. Each row becomes the most
+   * specific one that reads its entity. It is not inherited.
+   */
+  subtypes?: () => readonly unknown[];
 }
 
 /** Converts between an entity's value and the TO's, in the shape of TypeORM's `ValueTransformer`. */

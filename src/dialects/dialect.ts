@@ -93,7 +93,7 @@ export interface Dialect {
   bytesOfText?(sql: string): string;
   searchPattern(text: string, search: Search): string;
   /** Wraps a selected value so that it arrives in the form that its decoder takes. */
-  output(sql: string, type: ValueType, distinct: boolean): string;
+  readonly output: (sql: string, type: ValueType, distinct: boolean) => string;
   /** In place of `output`, for a caller who reads the raw rows and so needs the driver's own types. */
   readonly rawOutput?: Dialect["output"];
   /** Wraps a value that is assigned to a column. */

@@ -22,6 +22,7 @@ export function namesInClass(cls: unknown): readonly string[] {
       if (typeof each !== "function") continue;
       const { fragments, fields } = declarationOf(each);
       texts.push(fragments.read?.text, each === cls ? undefined : fragments.id?.text);
+      for (const subtype of [targetOf(fragments.subtypes?.text)].flat()) reached.add(subtype);
       for (const binding of fields.flatMap(({ bindings }) => bindings)) {
         if (binding.kind === "expr") texts.push(binding.expression);
         if (binding.kind !== "ref") continue;
@@ -33,9 +34,9 @@ export function namesInClass(cls: unknown): readonly string[] {
   });
 }
 
-function targetOf(target: () => unknown): unknown {
+function targetOf(target: unknown): unknown {
   try {
-    return target();
+    return typeof target === "function" ? (target as () => unknown)() : undefined;
   } catch {
     // Resolving the class reports this, with its place.
     return undefined;

@@ -38,7 +38,7 @@ export type Unchecked<F> = unknown extends F
       ? F
       : never;
 
-type Trimmed<S extends string> = S extends ` ${infer Rest}`
+export type Trimmed<S extends string> = S extends ` ${infer Rest}`
   ? Trimmed<Rest>
   : S extends `${infer Rest} `
     ? Trimmed<Rest>

@@ -1,6 +1,7 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
 import { describeValue } from "../errors/describe";
 import { TOQueryError } from "../errors/errors";
+import { narrowed, parseSelection } from "../language/field-selection";
 import { ParsedFilter } from "../language/filter";
 import { listQueryBuilder } from "../plan/read/list-plan";
 import { bindList, count, list, single, wholeNumber } from "../runtime/read/list";
@@ -11,9 +12,10 @@ import { changeMatching } from "../runtime/write/query-writes";
 import { isArray, isRecord } from "../support/objects";
 import { checkOptions, copyOfParams, settled } from "./calls";
 import type { CheckedSort, TOFilter, TOPage, TOPageRequest, TOWriteAllOptions, Unchecked } from "./query-types";
+import type { CheckedSelection, SelectedTO } from "./selection-types";
 
-/** A query for TOs of one class. It never changes: each refinement returns a new query. */
-export interface TOQuery<T> {
+/** A query for TOs of one class. It never changes: each refinement returns a new query. `R` is what `select` has left of them. */
+export interface TOQuery<T, R = T> {
   /**
    * Adds a condition in the query language. Its parameters are its own.
    *
@@ -21,10 +23,10 @@ export interface TOQuery<T> {
    * query.where("p.album.name = :name", { name: "Sea" });
    * ```
    */
-  where(fragment: string, params?: object): TOQuery<T>;
+  where(fragment: string, params?: object): TOQuery<T, R>;
 
   /** Sets the order in the query language, in place of any earlier one: `"p.name desc, p.id"`. */
-  orderBy(fragment: string): TOQuery<T>;
+  orderBy(fragment: string): TOQuery<T, R>;
 
   /**
    * Adds conditions on the TO's own fields. It is safe for request input.
@@ -33,32 +35,41 @@ export interface TOQuery<T> {
    * query.filter({ albumName: { contains: "sea" }, OR: [{ photoId: 1 }, { photoId: { gt: "10" } }] });
    * ```
    */
-  filter<F>(filter: Unchecked<F>): TOQuery<T>;
-  filter(filter: TOFilter<T> | null | undefined): TOQuery<T>;
+  filter<F>(filter: Unchecked<F>): TOQuery<T, R>;
+  filter(filter: TOFilter<T> | null | undefined): TOQuery<T, R>;
 
   /** Sets the order by the TO's own fields, in place of any earlier one: `"-albumName,photoId"`. It is safe for request input. */
-  sort<const S>(sort: CheckedSort<T, S>): TOQuery<T>;
+  sort<const S>(sort: CheckedSort<T, S>): TOQuery<T, R>;
 
-  offset(count: number | string): TOQuery<T>;
+  /**
+   * Reads only these fields, and leaves the others undefined. It is safe for request input.
+   *
+   * ```ts
+   * query.select("id,customer.name");
+   * ```
+   */
+  select<const S>(fields: CheckedSelection<R, S>): TOQuery<T, SelectedTO<R, S>>;
 
-  limit(count: number | string): TOQuery<T>;
+  offset(count: number | string): TOQuery<T, R>;
+
+  limit(count: number | string): TOQuery<T, R>;
 
   /** Shows soft-deleted rows: as roots, and in joins, subqueries and refs. */
-  withDeleted(): TOQuery<T>;
+  withDeleted(): TOQuery<T, R>;
 
-  getResults(): Promise<T[]>;
+  getResults(): Promise<R[]>;
 
   /** Null with no row, and a `TONotUniqueError` with several. */
-  getSingleResult(): Promise<T | null>;
+  getSingleResult(): Promise<R | null>;
 
   /** How many TOs there are, whatever the offset and limit. */
   getCount(): Promise<number>;
 
   /** A keyset page: no row is skipped or repeated, whatever is inserted between pages. */
-  getPage(request: TOPageRequest): Promise<Required<TOPage<T>>>;
+  getPage(request: TOPageRequest): Promise<Required<TOPage<R>>>;
 
   /** Gives the TOs one by one, in constant memory. The loop's body may query and write. */
-  stream(): AsyncGenerator<T, void, undefined>;
+  stream(): AsyncGenerator<R, void, undefined>;
 
   /**
    * Sets fields that `write` assigns on all of the query's rows, and gives their number. A query with no condition of its
@@ -80,63 +91,74 @@ export interface TOQuery<T> {
   toQueryBuilder(): SelectQueryBuilder<ObjectLiteral>;
 }
 
-export class Query<T> implements TOQuery<T> {
+export class Query<T, R = T> implements TOQuery<T, R> {
   constructor(private readonly state: QueryState) {}
 
-  where(fragment: string, params?: object): TOQuery<T> {
+  where(fragment: string, params?: object): TOQuery<T, R> {
     const text = this.text("where", fragment);
     return new Query(this.state.refined({ kind: "where", text }, text, copyOfParams(params, text)));
   }
 
-  orderBy(fragment: string): TOQuery<T> {
+  orderBy(fragment: string): TOQuery<T, R> {
     const text = this.text("orderBy", fragment);
     return new Query(this.state.refined({ kind: "orderBy", text }, text));
   }
 
-  filter(filter: unknown): TOQuery<T> {
+  filter(filter: unknown): TOQuery<T, R> {
     if (filter === undefined || filter === null) return new Query(this.state);
     const { root, shape, values } = new ParsedFilter(filter, this.state.cls?.name);
     return new Query(this.state.refined({ kind: "filter", filter: root }, shape, values));
   }
 
-  sort(sort: unknown): TOQuery<T> {
+  sort(sort: unknown): TOQuery<T, R> {
     const text = isArray(sort) ? sort.map((term) => this.text("sort", term)).join() : this.text("sort", sort ?? "");
     return new Query(text.trim() === "" ? this.state : this.state.refined({ kind: "sort", text }, text));
   }
 
-  offset(count: number | string): TOQuery<T> {
+  select<const S>(fields: CheckedSelection<R, S>): TOQuery<T, SelectedTO<R, S>> {
+    const { state } = this;
+    const given: unknown = fields;
+    const text = isArray(given)
+      ? given.map((name) => this.text("select", name)).join()
+      : this.text("select", given ?? "");
+    if (text.trim() === "") return new Query(state);
+    const name = state.cls?.name;
+    return new Query(state.with({ selection: narrowed(state.selection, parseSelection(text, name), name) }));
+  }
+
+  offset(count: number | string): TOQuery<T, R> {
     return new Query(this.state.with({ offset: wholeNumber(this.state, "offset", count, 0) }));
   }
 
-  limit(count: number | string): TOQuery<T> {
+  limit(count: number | string): TOQuery<T, R> {
     return new Query(this.state.with({ limit: wholeNumber(this.state, "limit", count, 0) }));
   }
 
-  withDeleted(): TOQuery<T> {
+  withDeleted(): TOQuery<T, R> {
     return new Query(this.state.with({ withDeleted: true }));
   }
 
-  getResults(): Promise<T[]> {
-    return settled(() => list(this.state.forCall())) as Promise<T[]>;
+  getResults(): Promise<R[]> {
+    return settled(() => list(this.state.forCall())) as Promise<R[]>;
   }
 
-  getSingleResult(): Promise<T | null> {
-    return settled(() => single(this.state.forCall())) as Promise<T | null>;
+  getSingleResult(): Promise<R | null> {
+    return settled(() => single(this.state.forCall())) as Promise<R | null>;
   }
 
   getCount(): Promise<number> {
     return settled(() => count(this.state.forCall()));
   }
 
-  getPage(request: TOPageRequest): Promise<Required<TOPage<T>>> {
+  getPage(request: TOPageRequest): Promise<Required<TOPage<R>>> {
     return settled(() => {
       checkOptions("getPage", request, "size", "after", "before");
       return page(this.state.forCall(), request?.size, request?.after, request?.before);
-    }) as Promise<Required<TOPage<T>>>;
+    }) as Promise<Required<TOPage<R>>>;
   }
 
-  stream(): AsyncGenerator<T, void, undefined> {
-    return stream(this.state.forCall()) as AsyncGenerator<T, void, undefined>;
+  stream(): AsyncGenerator<R, void, undefined> {
+    return stream(this.state.forCall()) as AsyncGenerator<R, void, undefined>;
   }
 
   update(changes: Partial<T>, options?: TOWriteAllOptions): Promise<number> {

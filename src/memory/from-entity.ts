@@ -7,6 +7,7 @@ import { breakTies } from "../plan/read/ordering";
 import { resolveRead, type Field, type ReadModel, type RefField } from "../resolve/classes/read-model";
 import { restrictToParent } from "../resolve/classes/ref-target";
 import type { Ref } from "../resolve/classes/refs";
+import { subtypesByType } from "../resolve/classes/subtypes";
 import { valuesOf } from "../resolve/classes/value-collections";
 import { baseEntity, sameColumn, sameTable, type Entity } from "../resolve/model/entity-model";
 import type { Expr, Order } from "../resolve/model/query-tree";
@@ -56,7 +57,8 @@ class Copier {
 
   constructor(private readonly plans: Plans) {}
 
-  copy(cls: TOClass, entity: object, path: string): object {
+  copy(base: TOClass, entity: object, path: string): object {
+    const cls = subtypeOfEntity(this.plans.of(base).model, entity);
     const copies = getOrCreate(this.copies, cls, () => new Map<object, object>());
     const known = copies.get(entity);
     if (known) return known;
@@ -96,6 +98,20 @@ class Copier {
     const convert = withFieldOptions(undefined, field.options) ?? ((values): unknown => values);
     return ref.isValues ? convert(valuesOf(tos)) : tos;
   }
+}
+
+/** A row's type is its class's. A plain object has it only where the discriminator is a property. */
+function typeOfEntity(metadata: Entity, entity: object): unknown {
+  const base = baseEntity(metadata);
+  const own = [base, ...base.childEntityMetadatas].find(({ target }) => target === entity.constructor);
+  const stated: unknown = base.discriminatorColumn?.getEntityValue(entity);
+  return own && own !== base ? own.discriminatorValue : (stated ?? own?.discriminatorValue);
+}
+
+function subtypeOfEntity(model: ReadModel, entity: object): TOClass {
+  const subtype =
+    model.subtypes.length > 0 ? subtypesByType(model).get(String(typeOfEntity(model.main.entity, entity))) : undefined;
+  return (subtype ?? model).source.cls;
 }
 
 function relatedOf(
@@ -147,7 +163,8 @@ function valueOf({ main }: ReadModel, read: Expr, entity: object): unknown {
   const expr = asProperty(read);
   if (expr.op === "column" && expr.type.column) {
     const holder = entityAt(expr.source, main.source(), entity);
-    return holder && columnValue(holder, expr.column);
+    const type = holder && expr.column.isDiscriminator ? typeOfEntity(expr.source.entity, holder) : undefined;
+    return type ?? (holder && columnValue(holder, expr.column));
   }
   const constant = constantValue(expr);
   if (constant === undefined) throw new Mismatch(NEEDS_DATABASE);

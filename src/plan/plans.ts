@@ -100,9 +100,9 @@ export class ClassPlans {
     );
   }
 
-  ref({ field, ref }: Pick<RefReader, "field" | "ref">, withDeleted: boolean): Variants<KeyedPlan> {
-    return this.plans.shaped(`${this.prefix}ref ${withDeleted} ${field}`, (kindOf) =>
-      compileRef(this.planning, ref, { withDeleted, kindOf }),
+  ref({ field, ref, selection }: RefReader, withDeleted: boolean): Variants<KeyedPlan> {
+    return this.plans.shaped(`${this.prefix}ref ${withDeleted} ${field} ${selection?.key ?? ""}`, (kindOf) =>
+      compileRef(this.planning, ref, { withDeleted, kindOf }, selection),
     );
   }
 

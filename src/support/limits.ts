@@ -11,6 +11,8 @@ export const LIMITS = {
   listLength: 1_000_000,
   searchTextLength: 2_000,
   sortFields: 32,
+  selectedFields: 500,
+  selectionDepth: 8,
   pageSize: 10_000,
   cursorLength: 1_000_000,
   bodyDepth: 100,

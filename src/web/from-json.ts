@@ -1,13 +1,15 @@
+import { leaveUndefined } from "../declaration/partial";
 import type { TOClass } from "../declaration/types";
 import { TOValueError } from "../errors/errors";
 import { mismatch } from "../errors/mismatch";
 import type { ClassPlans, Plans } from "../plan/plans";
 import type { Field, ObjectField, RefField } from "../resolve/classes/read-model";
+import { classForType, typeFieldOf } from "../resolve/classes/subtypes";
 import type { Column } from "../resolve/model/entity-model";
 import { parametersOf } from "../resolve/model/tree-search";
 import { typeOfColumn } from "../resolve/model/value-type";
-import { findDescriptor, getOrCreate, isArray } from "../support/objects";
-import { bodyObject, isNull, memberOf } from "./body-object";
+import { getOrCreate, isArray } from "../support/objects";
+import { bodyObject, isNull, memberOf, type BodyObject } from "./body-object";
 import { BodyReading } from "./body-reading";
 import { FormNode } from "./form";
 import { compileJsonReader } from "./json-value";
@@ -28,13 +30,13 @@ export function fromJSON(plans: Plans, cls: TOClass, body: unknown): object {
 function readTO(plans: Plans, cls: TOClass, body: unknown, reading: BodyReading): object {
   const object = bodyObject(body);
   reading.countTO();
-  const classPlans = plans.of(cls);
+  const classPlans = plans.of(subtypeOfBody(plans.of(cls), object, reading));
   const readers = getOrCreate(
     readersByClass,
     classPlans,
     () => new Map(classPlans.model.fields.map((field) => [field.name, compileField(plans, classPlans, field)])),
   );
-  const to = new cls() as Record<string, unknown>;
+  const to = new classPlans.source.cls() as Record<string, unknown>;
   for (const [name, read] of readers) {
     const given = memberOf(object, name);
     const value = given === undefined ? undefined : reading.at(name, () => read(given, reading));
@@ -44,18 +46,12 @@ function readTO(plans: Plans, cls: TOClass, body: unknown, reading: BodyReading)
   return to;
 }
 
-/** A setter need not cope with undefined, so its getter is covered until the field is first set. */
-function leaveUndefined(to: Record<string, unknown>, name: string): void {
-  const descriptor = findDescriptor(to, name);
-  if (!descriptor?.set) {
-    to[name] = undefined;
-    return;
-  }
-  const set = (value: unknown): void => {
-    delete to[name];
-    to[name] = value;
-  };
-  Object.defineProperty(to, name, { get: () => undefined, set, configurable: true });
+function subtypeOfBody({ model, source }: ClassPlans, object: BodyObject, reading: BodyReading): TOClass {
+  const name = source.isPolymorphic ? typeFieldOf(model)?.name : undefined;
+  if (name === undefined) return source.cls;
+  const given = memberOf(object, name);
+  const value = given instanceof FormNode ? given.read("text") : given;
+  return (reading.at(name, () => classForType(model, () => value)) as TOClass | undefined) ?? source.cls;
 }
 
 function compileField(plans: Plans, classPlans: ClassPlans, field: Field): FieldReader {

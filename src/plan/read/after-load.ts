@@ -42,9 +42,9 @@ export function compileAfterLoad(
   const readerOf = (field: Field): Decoder => {
     if (field.kind === "ref" || !isProperty(field.declaration)) return undefined;
     if (field.kind === "object")
-      return field.owner.source() === root ? (compileEntityReader(model, field) as Decoder) : undefined;
+      return field.owner.source().alias === root.alias ? (compileEntityReader(model, field) as Decoder) : undefined;
     const { expr } = field;
-    if (expr.op !== "column" || expr.source !== root || expr.column.isVirtual) return undefined;
+    if (expr.op !== "column" || expr.source.alias !== root.alias || expr.column.isVirtual) return undefined;
     named.push(expr.column);
     return (entity) => valueIn(entity as object, expr.column);
   };

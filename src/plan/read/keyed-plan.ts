@@ -1,10 +1,12 @@
 import { requireFeature } from "../../dialects/features";
 import { TOQueryError } from "../../errors/errors";
+import type { FieldSelection } from "../../language/field-selection";
 import type { ClassSource } from "../../resolve/classes/class-source";
 import { resolveId } from "../../resolve/classes/id";
 import { resolveRead, type ReadModel } from "../../resolve/classes/read-model";
 import { restrictToParent } from "../../resolve/classes/ref-target";
 import type { Ref } from "../../resolve/classes/refs";
+import { allFields } from "../../resolve/classes/subtypes";
 import { addGroupKeys } from "../../resolve/model/grouping";
 import type { Expr, Parameter, Query } from "../../resolve/model/query-tree";
 import { CLASS_BAG, OWN_BAG, Resolution, type ResolveOptions } from "../../resolve/model/resolution";
@@ -13,6 +15,7 @@ import { call, FALSE, strict } from "../../resolve/model/tree-nodes";
 import { conjunctsOf, descendantsOf, equalitiesOf, expressionsOf, parametersOf } from "../../resolve/model/tree-search";
 import { isAggregated } from "../../resolve/model/uniqueness";
 import type { ValueType } from "../../resolve/model/value-type";
+import { dropUnusedJoins, selectedFields } from "../../resolve/requests/selections";
 import { compileEncoder, type Encoder } from "../../values/encode";
 import type { Planned } from "../sql/plans-by-value-kind";
 import { Projection } from "../sql/projection";
@@ -75,7 +78,12 @@ export function compileByPrimaryKey(
   return compileKeyed(planning, model, parametersOf(conditions), undefined, undefined);
 }
 
-export function compileRef(planning: Planning, ref: Ref, options: ResolveOptions): KeyedPlan {
+export function compileRef(
+  planning: Planning,
+  ref: Ref,
+  options: ResolveOptions,
+  selection?: FieldSelection,
+): KeyedPlan {
   const model = resolveRead(ref.target, new Resolution(planning.catalog, options));
   const { query } = model;
   const lasting = lastingIdentity(model);
@@ -85,7 +93,8 @@ export function compileRef(planning: Planning, ref: Ref, options: ResolveOptions
   const identity = usesKeys(model, added, keys) ? undefined : identityUnder(model, lasting, added);
   if (ref.many) breakTies(query);
   else query.orderBy = [];
-  const compiled = compileKeyed(planning, model, keys, identity, ref.limit);
+  if (selection) dropUnusedJoins(model, selectedFields(allFields(model), selection));
+  const compiled = compileKeyed(planning, model, keys, identity, ref.limit, selection);
   // An empty collection is empty, whatever its class would compute from no rows.
   const plan = ref.many ? { ...compiled, overNoRows: undefined } : compiled;
   const { lossyKey } = ref;
@@ -112,6 +121,7 @@ function compileKeyed(
   keys: readonly Parameter[],
   identity: Expr[] | undefined,
   limit: number | undefined,
+  selection?: FieldSelection,
 ): KeyedPlan {
   const { query, scope, source } = model;
   if (keys.length === 0 || keys.some(({ use }) => use === "list")) {
@@ -129,7 +139,7 @@ function compileKeyed(
   if (isAggregated(query)) addGroupKeys(query, [link, ...[...writer.cells.values()].map(written)]);
 
   const projection = new Projection(writer, query);
-  const reader = compileReader(model, projection, planning, identity);
+  const reader = compileReader(model, projection, planning, identity, selection);
   const linkPosition = projection.exact(link);
   projection.complete();
   const sql =

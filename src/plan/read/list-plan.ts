@@ -1,10 +1,12 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
 import { TOQueryError } from "../../errors/errors";
+import type { FieldSelection } from "../../language/field-selection";
 import { parseSort, type FilterNode } from "../../language/filter";
 import type { Fragment } from "../../language/fragment";
 import { parseOrder, parseRestriction, parseSelect } from "../../language/parser";
 import type { ClassSource } from "../../resolve/classes/class-source";
 import { resolveRead, type ReadModel } from "../../resolve/classes/read-model";
+import { allFields } from "../../resolve/classes/subtypes";
 import { Resolver } from "../../resolve/expressions/resolver";
 import { resolveOrder } from "../../resolve/expressions/select";
 import type { Expr, Query } from "../../resolve/model/query-tree";
@@ -14,6 +16,7 @@ import { isFixed } from "../../resolve/model/tree-search";
 import { isAggregated, rowIdentity } from "../../resolve/model/uniqueness";
 import { isComparable } from "../../resolve/model/value-type";
 import { applyFilter, resolveSort } from "../../resolve/requests/filter-and-sort";
+import { checkSelection, dropUnusedJoins, selectedFields } from "../../resolve/requests/selections";
 import type { Values } from "../../support/objects";
 import { namedParameters } from "../sql/named-parameters";
 import { kindsIn, type Planned } from "../sql/plans-by-value-kind";
@@ -30,6 +33,8 @@ export type Step =
   | { readonly kind: "where" | "orderBy" | "sort"; readonly text: string }
   | { readonly kind: "filter"; readonly filter: FilterNode };
 
+const NOTHING: FieldSelection = { fields: new Map(), key: "" };
+
 export function bagOfStep(index: number): number {
   return SCOPE_BAG + 1 + index;
 }
@@ -37,6 +42,7 @@ export function bagOfStep(index: number): number {
 /** All that decides a list's SQL. */
 export interface ListShape {
   readonly steps: readonly Step[];
+  readonly selection?: FieldSelection | undefined;
   readonly withDeleted: boolean;
   readonly limited: boolean;
   readonly offset: boolean;
@@ -96,6 +102,10 @@ export function resolveList(
       planning.dialect.sortKeys(term.expr).map((expr) => ({ ...term, expr })),
     );
   }
+  const { selection } = shape;
+  if (selection) checkSelection(model, selection);
+  if (shape.purpose === "count") dropUnusedJoins(model, []);
+  else if (selection) dropUnusedJoins(model, selectedFields(allFields(model), selection));
   return { model, order, added: query.where.slice(ownConditions) };
 }
 
@@ -114,7 +124,13 @@ export function compileList(
 
   const writer = new SqlWriter(planning);
   const projection = new Projection(writer, query);
-  const reader = compileReader(model, projection, planning, rootIdentity(model, added));
+  const reader = compileReader(
+    model,
+    projection,
+    planning,
+    rootIdentity(model, added),
+    shape.purpose === "count" ? NOTHING : shape.selection,
+  );
   const keys =
     shape.purpose === "page"
       ? query.orderBy.map(({ expr }) => ({
@@ -124,6 +140,8 @@ export function compileList(
         }))
       : [];
   projection.complete();
+  // A row must have a column, though a selection of subtypes' fields or a count of groups may need none.
+  if (projection.selected.length === 0) projection.add("1");
   const statement =
     shape.purpose === "count" || start?.way === "ties"
       ? countStatement(writer, query, projection)
@@ -182,7 +200,7 @@ export function listQueryBuilder(
   const { model } = resolveList(planning, source, shape, kindsIn(args));
   const { writer, parameters } = namedParameters(planning, args);
   const projection = new Projection(writer, model.query);
-  compileReader(model, projection, planning, undefined);
+  compileReader(model, projection, planning, undefined, shape.selection);
   projection.complete();
   const root = model.query.sources[0]!;
   const hiding = planning.catalog.scopes.covers(root.entity) ? root.on.splice(0) : [];

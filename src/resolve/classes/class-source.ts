@@ -1,11 +1,12 @@
 import { declarationOf } from "../../declaration/registry";
 import type { Declaration, FieldDeclaration, TOClass } from "../../declaration/types";
-import { describeValue } from "../../errors/describe";
+import { describeValue, messageOf } from "../../errors/describe";
 import { definitionError } from "../../errors/faults";
 import { suggest } from "../../errors/suggest";
 import type { Fragment } from "../../language/fragment";
+import { isArray } from "../../support/objects";
 
-const OPTIONS = ["read", "id", "write", "listeners"];
+const OPTIONS = ["read", "id", "write", "listeners", "subtypes"];
 
 type FragmentName = "read" | "id" | "write";
 
@@ -32,6 +33,35 @@ export class ClassSource {
     const value: unknown = this.fragments.listeners?.text;
     if (value === undefined || typeof value === "boolean") return value;
     return this.fail(`listeners must be true or false, not ${describeValue(value)}.`);
+  }
+
+  /** Whether the class, or one that it extends, has subtypes. */
+  get isPolymorphic(): boolean {
+    return this.fragments.subtypes !== undefined;
+  }
+
+  /** The subtypes that the class itself names. */
+  get subtypes(): ClassSource[] {
+    const declared = this.fragments.subtypes;
+    if (declared?.owner !== this.cls) return [];
+    let classes: unknown;
+    try {
+      classes = (declared.text as unknown as () => unknown)();
+    } catch (error) {
+      this.fail(
+        `subtypes takes a function that returns the classes, as in () => [CardTO]. Calling it failed: ${messageOf(error)}`,
+      );
+    }
+    if (!isArray(classes))
+      this.fail(
+        `The function given to subtypes returned ${describeValue(classes)}, and must return an array of classes.`,
+      );
+    return classes.map((cls) => {
+      const subtype = new ClassSource(cls);
+      if (!(subtype.cls.prototype instanceof this.cls))
+        this.fail(`The subtype ${subtype.name} must extend ${this.name}.`);
+      return subtype;
+    });
   }
 
   /** Refuses a class that cannot be read at all. */

@@ -15,6 +15,7 @@ import { withoutRepeats } from "../model/tree-search";
 import type { ClassSource } from "./class-source";
 import { resolveField } from "./fields";
 import type { Ref } from "./refs";
+import { allFields, resolveSubtypes, type Subtype } from "./subtypes";
 
 interface FieldBase {
   readonly name: string;
@@ -62,6 +63,9 @@ export interface ReadContext extends ResolvedSelect {
 /** A class resolved for reading. Its query is changed by the one plan that is built from it. */
 export interface ReadModel extends ReadContext {
   readonly fields: readonly Field[];
+  readonly subtypes: readonly Subtype[];
+  /** The discriminator, where there are subtypes. */
+  readonly typeExpr?: Expr | undefined;
 }
 
 export function expressionsOfField(field: Field): readonly Expr[] {
@@ -96,8 +100,16 @@ export function resolveSoundFields(source: ClassSource, resolution: Resolution, 
     : [];
   if (!context) return undefined;
   const { query } = context;
-  query.select = withoutRepeats([...query.select, ...fields.flatMap(expressionsOfField)]);
-  return { ...context, fields };
+  const subtypes = resolveSubtypes(context, fields, bindField, faults);
+  const typeExpr = subtypes.length > 0 ? context.main.column(context.main.entity.discriminatorColumn!) : undefined;
+  if (typeExpr) faults.attempt(() => requireGrouped(query, typeExpr, (message) => source.fail(message)));
+  const model = { ...context, fields, subtypes, typeExpr };
+  query.select = withoutRepeats([
+    ...query.select,
+    ...allFields(model).flatMap(expressionsOfField),
+    ...(typeExpr ? [typeExpr] : []),
+  ]);
+  return model;
 }
 
 /** The aliases of the read fragment alone, with no clause and no field. */
@@ -114,7 +126,7 @@ export function resolveFromClause(source: ClassSource, resolution: Resolution): 
     having: undefined,
     orderBy: [],
   };
-  return { ...resolveContext(source, resolution, node), fields: [] };
+  return { ...resolveContext(source, resolution, node), fields: [], subtypes: [] };
 }
 
 function resolveContext(source: ClassSource, resolution: Resolution, node: SelectNode): ReadContext {

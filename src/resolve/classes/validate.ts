@@ -23,6 +23,7 @@ export function findFaults(catalog: Catalog, classes: readonly unknown[], extent
     const source = faults.attempt(() => new ClassSource(cls));
     if (!source) continue;
     const read = faults.attempt(() => resolveSoundFields(source, new Resolution(catalog), faults));
+    for (const subtype of read?.subtypes ?? []) reached.add(subtype.source.cls);
     for (const field of read?.fields ?? []) {
       if (field.kind !== "ref") continue;
       const { ref } = field;

@@ -6,6 +6,7 @@ import { describeKind, isDated, isTextual, type ValueType } from "../model/value
 import { resolveAggregate, resolveCount } from "./aggregates";
 import { knownNumber, resolveArithmetic } from "./arithmetic";
 import { resolveCast } from "./casts";
+import { resolveType } from "./entity-types";
 import type { Resolver } from "./resolver";
 import { resolveCollection } from "./subqueries";
 import { comparable, unify } from "./unify";
@@ -32,6 +33,7 @@ const FUNCTIONS = new Map<string, FunctionRule>(
     avg: aggregate,
     min: aggregate,
     max: aggregate,
+    type: { takes: [1, 1], resolve: (resolver, [arg]) => resolveType(resolver, arg) },
     size: { takes: [1, 1], resolve: size },
     coalesce: { takes: [2, MANY], resolve: coalesce },
     nullif: { takes: [2, 2], resolve: nullif },

@@ -6,6 +6,7 @@ import { and, asText, exists, FALSE, isNull, not, or, strict, subquery } from ".
 import { describeKind, type ValueType } from "../model/value-type";
 import { compareAsRead, inListAsRead, isReadCoarsely } from "./as-read";
 import { checkEnumLiteral, isAdaptable } from "./constants";
+import { isEntityName } from "./entity-types";
 import { keyOf, placeOfSource, type EntityPlace, type Place } from "./paths";
 import type { Resolver } from "./resolver";
 import { resolveCollection, resolveSubquery } from "./subqueries";
@@ -22,7 +23,9 @@ export function roundingFor(operator: Comparison, subject: ValueType): Parameter
 }
 
 export function resolveComparison(resolver: Resolver, node: Node<"compare">): Expr {
-  const mirror = isAdaptable(node.left) && (!isAdaptable(node.right) || node.left.kind === "parameter");
+  const mirror =
+    (isAdaptable(node.left) && (!isAdaptable(node.right) || node.left.kind === "parameter")) ||
+    isEntityName(resolver, node.left);
   const [subjectNode, operator, otherNode] = mirror
     ? [node.right, MIRRORED[node.operator], node.left]
     : [node.left, node.operator, node.right];

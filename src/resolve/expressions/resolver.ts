@@ -10,6 +10,7 @@ import { containsCall } from "../model/tree-search";
 import { describeKind, isNumeric, isTextual, type Kind, type ValueType } from "../model/value-type";
 import { resolveArithmetic, resolveNegation } from "./arithmetic";
 import { isAdaptable, isClock, resolveClock, resolveLiteral, resolveParameter, type Origin } from "./constants";
+import { typeLiteral } from "./entity-types";
 import { resolveCall } from "./functions";
 import { resolvePath, type Place } from "./paths";
 import {
@@ -68,6 +69,8 @@ export class Resolver implements Origin {
   /** Resolves a node that may also be an entity, an embedded object or a collection. */
   place(node: ExpressionNode, expected?: ValueType): Place {
     if (node.kind !== "path") return { place: "value", expr: this.value(node, expected) };
+    const type = typeLiteral(this, node, expected);
+    if (type) return { place: "value", expr: type };
     const named = node.steps.length === 1 ? this.named?.get(node.steps[0]!.text) : undefined;
     const place = named ?? resolvePath(this.scope, this.fragment, node);
     if (this.scope.query.sources.length > LIMITS.tablesInQuery)

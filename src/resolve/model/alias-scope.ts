@@ -12,7 +12,6 @@ export interface Sight {
 
 /** The aliases of one select, and the joins that its from clause and its paths need. */
 export class AliasScope {
-  readonly query: Query = emptyQuery();
   readonly aliases = new Map<string, Source>();
   /** A root with no alias, whose properties are named bare. */
   bare: Source | undefined;
@@ -26,6 +25,7 @@ export class AliasScope {
     readonly resolution: Resolution,
     readonly outer?: AliasScope,
     readonly sight: Sight = outer?.sight ?? { deleted: resolution.options.withDeleted ?? false, outOfScope: false },
+    readonly query: Query = emptyQuery(),
   ) {}
 
   /** Whether a row of the entity may be there and not be seen. */

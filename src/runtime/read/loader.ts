@@ -1,3 +1,5 @@
+import { noteReadInPart } from "../../declaration/partial";
+import type { TOClass } from "../../declaration/types";
 import type { Row } from "../../dialects/drivers/driver";
 import { TONotUniqueError } from "../../errors/errors";
 import type { Plans } from "../../plan/plans";
@@ -33,6 +35,12 @@ interface RefState {
   readonly loaded: Map<unknown, object[]>;
 }
 
+/** All that one call knows of one class, read with one selection. */
+interface Reading {
+  readonly instances: Map<unknown, object>;
+  readonly refs: Map<string, RefState>;
+}
+
 /** Turns rows into TOs, with all their refs. */
 export function loadRows(
   session: Session,
@@ -54,8 +62,7 @@ export function hydrateAll({ hydrate }: Reader, rows: readonly Row[]): object[] 
 
 /** Loads refs level by level, with one statement for each field, and one instance for each class and key. */
 export class Loader {
-  private readonly instances = new Map<object, Map<unknown, object>>();
-  private readonly refs = new Map<object, Map<string, RefState>>();
+  private readonly readings = new Map<TOClass, Map<string, Reading>>();
   private readonly unheard: Unheard[] = [];
   private readonly due = new Set<RefState>();
 
@@ -67,10 +74,13 @@ export class Loader {
   hydrate(reader: Reader, rows: readonly Row[]): object[] {
     const { cls, identity, hydrate, refs, afterLoad } = reader;
     if (!identity && reader.isFlat) return hydrateAll(reader, rows);
-    const instances = identity && getOrCreate(this.instances, cls, () => new Map<unknown, object>());
-    const byField = getOrCreate(this.refs, cls, () => new Map<string, RefState>());
+    const instances = identity && this.readingOf(cls, reader).instances;
     const states = refs.map((ref) =>
-      getOrCreate(byField, ref.field, () => ({ reader: ref, waiting: [], loaded: new Map() })),
+      getOrCreate(this.readingOf(ref.owner, reader).refs, ref.field, () => ({
+        reader: ref,
+        waiting: [],
+        loaded: new Map(),
+      })),
     );
     const only = identity?.length === 1 ? identity[0]! : undefined;
     const tos = rows.map((row) => {
@@ -82,8 +92,12 @@ export class Loader {
       if (to) return to;
       to = hydrate(row);
       instances?.set(token, to);
-      if (afterLoad) this.unheard.push({ to, row, afterLoad });
-      for (let i = 0; i < refs.length; i++) states[i]!.waiting.push({ to, key: refs[i]!.keyOf(row) });
+      const heard = afterLoad?.(row);
+      if (heard) this.unheard.push({ to, row, afterLoad: heard });
+      for (let i = 0; i < refs.length; i++) {
+        const { isFor, keyOf } = refs[i]!;
+        if (!isFor || isFor(row)) states[i]!.waiting.push({ to, key: keyOf(row) });
+      }
       return to;
     });
     for (const state of states) if (state.waiting.length > 0) this.due.add(state);
@@ -126,6 +140,11 @@ export class Loader {
     fillRefs(fillings);
   }
 
+  private readingOf(cls: TOClass, { selectionKey }: Reader): Reading {
+    const bySelection = getOrCreate(this.readings, cls, () => new Map<string, Reading>());
+    return getOrCreate(bySelection, selectionKey, () => ({ instances: new Map(), refs: new Map() }));
+  }
+
   private async loadRef(state: RefState, fillings: Filling[]): Promise<void> {
     const { reader, waiting, loaded } = state;
     const { plans, params, scope, withDeleted } = this.context;
@@ -152,6 +171,7 @@ export class Loader {
           `${reader.owner.name}.${field}: ${found.length} rows of ${ref.target.name} match, but the field holds one.`,
         );
       }
+      if (ref.owned && reader.selection) noteReadInPart(found);
       const value = reader.toValues ? reader.toValues(found) : ref.many ? found.slice() : (found[0] ?? null);
       fillings.push({ to, field, hasSetter, value });
     });

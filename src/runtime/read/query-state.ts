@@ -1,4 +1,5 @@
 import type { TOClass } from "../../declaration/types";
+import type { FieldSelection } from "../../language/field-selection";
 import { bagOfStep, type ListPlan, type ListShape, type Step } from "../../plan/read/list-plan";
 import type { PageStart } from "../../plan/read/ordering";
 import type { Args } from "../../plan/sql/statement";
@@ -27,6 +28,7 @@ export class QueryState {
     readonly limit: number | undefined,
     readonly offset: number | undefined,
     readonly withDeleted: boolean,
+    readonly selection?: FieldSelection,
   ) {}
 
   static of(caller: Caller, cls: TOClass, params: Values | undefined): QueryState {
@@ -45,6 +47,7 @@ export class QueryState {
       limit,
       offset,
       withDeleted,
+      this.selection,
     );
   }
 
@@ -52,15 +55,28 @@ export class QueryState {
     limit = this.limit,
     offset = this.offset,
     withDeleted = this.withDeleted,
-  }: Partial<Pick<QueryState, "limit" | "offset" | "withDeleted">>): QueryState {
-    return new QueryState(this.caller, this.cls, this.params, this.last, this.key, limit, offset, withDeleted);
+    selection = this.selection,
+  }: Partial<Pick<QueryState, "limit" | "offset" | "withDeleted" | "selection">>): QueryState {
+    return new QueryState(
+      this.caller,
+      this.cls,
+      this.params,
+      this.last,
+      this.key,
+      limit,
+      offset,
+      withDeleted,
+      selection,
+    );
   }
 
   /** A query may be kept and run for many callers, so the scope values are taken when it runs. */
   forCall(): QueryState {
     const caller = this.caller.forCall();
     const { cls, params, last, key, limit, offset, withDeleted } = this;
-    return caller === this.caller ? this : new QueryState(caller, cls, params, last, key, limit, offset, withDeleted);
+    return caller === this.caller
+      ? this
+      : new QueryState(caller, cls, params, last, key, limit, offset, withDeleted, this.selection);
   }
 
   args(own: Values | undefined): Args {
@@ -79,6 +95,7 @@ export class QueryState {
     const limited = isCut && (purpose !== "rows" || this.limit !== undefined);
     return {
       steps,
+      selection: this.selection,
       purpose,
       start,
       keyBytes,
@@ -90,7 +107,7 @@ export class QueryState {
 
   plan(purpose: ListShape["purpose"], args: Args, start?: PageStart, keyBytes?: boolean): ListPlan {
     const flags = (keyBytes ? 8 : 0) + this.flags;
-    const key = `${purpose}${flags}${start ? `${start.way},${start.inclusive},${start.forms.join()}` : ""} ${this.key}`;
+    const key = `${purpose}${flags}${start ? `${start.way},${start.inclusive},${start.forms.join()}` : ""} ${this.selection?.key ?? ""} ${this.key}`;
     return this.caller.plans
       .of(this.cls)
       .list(key, () => this.shape(purpose, start, keyBytes))
@@ -100,7 +117,7 @@ export class QueryState {
   keysPlan(args: Args): KeysPlan {
     return this.caller.plans
       .of(this.cls)
-      .keys(`${this.flags} ${this.key}`, () => this.shape("rows"))
+      .keys(`${this.flags} ${this.key}`, () => ({ ...this.shape("rows"), selection: undefined }))
       .for(args);
   }
 
