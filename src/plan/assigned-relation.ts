@@ -4,6 +4,7 @@ import { mismatch } from "../errors/mismatch";
 import type { Ref } from "../resolve/classes/refs";
 import { linkKeys, ownedAddressing, ownedKey, type RelatedKey } from "../resolve/classes/related-keys";
 import type { RelationAssignment } from "../resolve/classes/relation-assignments";
+import { classForType } from "../resolve/classes/subtypes";
 import { holdsForeignKey, sameColumn, uniqueKeys, type Column, type Relation } from "../resolve/model/entity-model";
 import { clearedColumns, isSharedColumn } from "../resolve/model/foreign-keys";
 import { getOrCreate, isArray, isRecord, without, type Values } from "../support/objects";
@@ -87,10 +88,12 @@ export class AssignedRelation {
     return which < 0 ? undefined : { which, values };
   }
 
-  /** An owned TO is written through its own class, and a plain object through the ref's. */
+  /** An owned TO is written through its own class, and a plain object through the ref's, or the subtype that it names. */
   writesOf(to: object): ClassWrites {
     const { cls } = this.ref.target;
-    return this.ownedWrites(to instanceof cls ? (to.constructor as TOClass) : cls);
+    const own =
+      to instanceof cls ? (to.constructor as TOClass) : classForType(this.nested.model, (name) => (to as Values)[name]);
+    return this.ownedWrites(own);
   }
 
   /** The call's `params` hold for owned TOs too, but an id or a version among them is the root's. */

@@ -66,7 +66,7 @@ export class ClassWrites {
 
   /** The same class with no TO: it finds rows by their primary keys, and has only `params` and the given fields. */
   byKey(params: Values | undefined, fields: readonly string[], back?: Relation): ClassWrites {
-    const { conditionNames } = this.plans.of(this.read.source.cls).writes.outline;
+    const { conditionNames } = this.at({ anchored: [] }).outline;
     const byKey = {
       supplied: conditionNames.filter((name) => params !== undefined && Object.hasOwn(params, name)),
       fields: conditionNames.filter((name) => fields.includes(name)),
@@ -122,7 +122,12 @@ export class ClassWrites {
 
   private resolve(kindOf: ResolveOptions["kindOf"]): WriteModel {
     const { planning, read, addressing } = this;
-    const model = resolveWrite(read.source, new Resolution(planning.catalog, { kindOf }), read);
+    const model = resolveWrite(
+      read.source,
+      new Resolution(planning.catalog, { kindOf }),
+      read,
+      addressing !== undefined,
+    );
     return addressing ? readdressed(model, addressing) : model;
   }
 }

@@ -64,7 +64,7 @@ function checkedRef(resolver: Resolver, target: PathNode, ref: Ref): Ref {
       target,
       "A @Ref with a limit cannot be assigned, since it does not show all its rows. Remove the limit.",
     );
-  if (ref.owned && !ref.target.fragment("write"))
+  if (ref.owned && !ref.target.fragment("write") && ref.target.subtypes.length === 0)
     resolver.fail(
       target,
       `Owned TOs are written through their own class, so ${ref.target.name} needs id and write fragments.`,

@@ -54,7 +54,10 @@ function checkIdAndWrite(source: ClassSource, read: ReadModel | undefined, catal
 function checkRelatedKeys(assignment: RelationAssignment, catalog: Catalog): void {
   const { target, owned } = assignment.ref;
   if (owned)
-    ownedKey(assignment, readdressed(resolveWrite(target, new Resolution(catalog)), ownedAddressing(assignment)));
+    ownedKey(
+      assignment,
+      readdressed(resolveWrite(target, new Resolution(catalog), undefined, true), ownedAddressing(assignment)),
+    );
   else linkKeys(assignment, resolveRead(target, new Resolution(catalog)), "");
 }
 

@@ -47,10 +47,15 @@ export function resolveWrite(
   source: ClassSource,
   resolution: Resolution,
   read = resolveRead(source, new Resolution(resolution.catalog)),
+  isInGraph = false,
 ): WriteModel {
-  const fragment = writeFragmentOf(source);
+  // A base class may leave the writing to its subtypes. In a graph its own rows can still be kept or deleted.
+  const isBlank = isInGraph && read.subtypes.length > 0 && !source.fragment("write");
+  const fragment = isBlank ? source.fragment("read")! : writeFragmentOf(source);
   const idFragment = idFragmentOf(source);
-  const update = parseUpdate(fragment);
+  const update = isBlank
+    ? { source: parseSelect(fragment).sources[0]!, assignments: [], where: undefined }
+    : parseUpdate(fragment);
   const scope = new AliasScope(resolution);
   const fieldParameter = (name: string): Partial<Parameter> | undefined => {
     const field = read.fields.find((candidate) => candidate.name === name.split(".")[0]);
@@ -83,6 +88,15 @@ export function resolveWrite(
     }),
   );
   const assignments = faults.attempt(() => resolveAssignments(resolver, root, ofColumns));
+  if (
+    source.isPolymorphic &&
+    assignments?.some(({ source: written, column }) => written === root && column.isDiscriminator)
+  )
+    faults.attempt(() =>
+      source.fail(
+        "A class that has subtypes, or is one, cannot assign the discriminator: a TO's class is its row's type.",
+      ),
+    );
   faults.throwIfAny();
 
   const isTwin = (written: Source, other: Source): boolean =>

@@ -11,6 +11,7 @@ import { refuseInsert, type InsertPlan } from "../../plan/write/insert-plan";
 import type { WriteKind } from "../../plan/write/row-change";
 import { LEAVES_SCOPE } from "../../plan/write/scope-guards";
 import type { WritePlan } from "../../plan/write/write-plan";
+import { typeFieldOf } from "../../resolve/classes/subtypes";
 import { ROW_BAG } from "../../resolve/model/resolution";
 import { isPlainObject, type Values } from "../../support/objects";
 import { assignsBlank } from "../../values/blanks";
@@ -94,6 +95,7 @@ export function prepareInsert(call: WriteCall, to: object, path: string, placeme
   const { writes } = placement ?? plansOfInstance(call.plans, to);
   if (!writes.hasWritten) warnOfListeners(writes);
   if (Object.isFrozen(to)) throw frozen(writes);
+  if (writes.read.source.isPolymorphic) checkType(writes, to);
   const { values, skipped } = writes.outline.gather(to, params, "insert");
   const names = Object.keys(values);
   const blank = names.filter((name) => values[name] === undefined || values[name] === null);
@@ -110,6 +112,21 @@ export function prepareInsert(call: WriteCall, to: object, path: string, placeme
   const contested = plan.contested.find(({ agree }) => !agree(args));
   if (contested) throw refused({ writes, path: "" }, fieldFor({ plan }, [contested.column]), LEAVES_SCOPE);
   return { kind: "insert", plan, writes, to, values, params, args, path };
+}
+
+/** A new row has its class's type, so a TO that names another would be stored as what it is not. */
+function checkType(writes: ClassWrites, to: object): void {
+  const field = typeFieldOf(writes.read);
+  const shown = field && (to as Values)[field.name];
+  if (shown === undefined || shown === null) return;
+  const own = writes.entity.discriminatorValue;
+  const { transformer } = field!.options;
+  if (String(shown) !== String(transformer ? transformer.from(own) : own))
+    throw refused(
+      { writes, path: "" },
+      field!.name,
+      `a row of this type needs a subtype of ${writes.name} that writes it`,
+    );
 }
 
 /** The same run, with a further bag. */

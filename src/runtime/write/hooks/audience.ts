@@ -33,9 +33,15 @@ function leadToListeners(relations: readonly AssignedRelation[]): boolean {
   for (const assigned of reached) {
     const { relation, ref } = assigned;
     if (relation.isManyToMany) continue;
-    const writes = ref.owned ? assigned.ownedWrites(ref.target.cls) : assigned.repointWrites();
-    if (listensTo(writes)) return true;
-    for (const assignment of writes.outline.model.relations) reached.add(writes.relation(assignment));
+    const subtypes = assigned.nested.model.subtypes.flatMap(({ source }) =>
+      source.fragment("write") ? [source.cls] : [],
+    );
+    for (const writes of ref.owned
+      ? [ref.target.cls, ...subtypes].map((cls) => assigned.ownedWrites(cls))
+      : [assigned.repointWrites()]) {
+      if (listensTo(writes)) return true;
+      for (const assignment of writes.outline.model.relations) reached.add(writes.relation(assignment));
+    }
   }
   return false;
 }

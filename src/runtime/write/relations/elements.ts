@@ -100,7 +100,7 @@ export function elementsOf(assigned: AssignedRelation, parent: Parent, list: rea
   });
 }
 
-function checked<T>(parent: Parent, path: string, step: () => T): T {
+export function checked<T>(parent: Parent, path: string, step: () => T): T {
   try {
     return step();
   } catch (error) {

@@ -1,16 +1,20 @@
+import { wasReadInPart } from "../../../declaration/partial";
+import type { TOClass } from "../../../declaration/types";
+import type { Row } from "../../../dialects/drivers/driver";
 import type { AssignedRelation } from "../../../plan/assigned-relation";
 import { compileBoundValue } from "../../../plan/sql/bound-value";
 import type { RelatedRow } from "../../../plan/write/relation-plan";
+import { subtypesByType } from "../../../resolve/classes/subtypes";
 import { holdsForeignKey } from "../../../resolve/model/entity-model";
 import { canBeEmptied } from "../../../resolve/model/foreign-keys";
-import { isRecord, type Values } from "../../../support/objects";
+import { groupBy, isRecord, type Values } from "../../../support/objects";
 import { spelt } from "../../../support/tokens";
 import { applyWrites } from "../apply";
 import { about, joinPath } from "../failures";
 import { changeEach } from "../repeat";
 import { prepareChange, prepareInsert, type Change, type Insert, type Placement } from "../write";
 import type { WriteRun } from "../write-run";
-import { keyPath, refuseAt, rowsNamed, type Element, type Parent } from "./elements";
+import { checked, exactColumns, keyPath, refuseAt, rowsNamed, type Element, type Parent } from "./elements";
 
 // An owned relation: each nested TO is written through its own class.
 
@@ -42,11 +46,13 @@ export async function sortOwned(
       refuse(
         `it is not the key of one of this ${parent.write.writes.entity.name}'s ${name}. Leave it out for a new one`,
       );
+    if (!named && wasReadInPart(to))
+      refuse("it was not selected, so this TO cannot be told from a new one. Select it too");
     const token = row ? spelt(row.key) : named && `${spelt(parent.key)}${assigned.spell(0, named.values)}`;
     if ((token !== undefined && taken.size === taken.add(token).size) || run.met.size === run.met.add(to).size)
       refuse("this row is given twice");
 
-    const writes = assigned.writesOf(to);
+    const writes = checked(parent, path, () => assigned.writesOf(to));
     const anchors = holdsForeignKey(relation) ? [] : parent.anchors;
     const placement = { writes, anchors, params: assigned.nestedParams(writes, run.call.params) };
     checkClaims(placement, element, !!row);
@@ -87,20 +93,38 @@ function checkClaims({ writes, anchors }: Placement, { parent, path, given }: El
 }
 
 /** Deletes rows through the nested class, with all that they own. */
-export function deleteOwned(run: WriteRun, assigned: AssignedRelation, rows: Sorted["leftOut"]): Promise<void> {
+export async function deleteOwned(run: WriteRun, assigned: AssignedRelation, rows: Sorted["leftOut"]): Promise<void> {
   const { tablePath } = assigned.relation.inverseEntityMetadata;
   // Rows may own each other in a circle.
   const fresh = rows.filter(({ row }) => run.met.size < run.met.add(tablePath + spelt(row.key)).size);
-  if (fresh.length === 0) return Promise.resolve();
-  const owned = assigned.ownedWrites(assigned.ref.target.cls);
-  const params = assigned.nestedParams(owned, run.call.params);
-  const writes = owned.byKey(params, [], assigned.relation.inverseRelation);
-  return applyWrites(
+  if (fresh.length === 0) return;
+  const classes = await classesOf(
     run,
-    fresh.map(({ parent, row }) =>
-      prepareChange(run.call, "delete", {}, parent.path, { writes, anchors: row.key, params }),
-    ),
+    assigned,
+    fresh.map(({ row }) => row.key),
   );
+  const deletes = [...groupBy(fresh.keys(), (i) => classes[i]!)].flatMap(([cls, positions]) => {
+    const owned = assigned.ownedWrites(cls);
+    const params = assigned.nestedParams(owned, run.call.params);
+    const writes = owned.byKey(params, [], assigned.relation.inverseRelation);
+    return positions.map((i) =>
+      prepareChange(run.call, "delete", {}, fresh[i]!.parent.path, { writes, anchors: fresh[i]!.row.key, params }),
+    );
+  });
+  await applyWrites(run, deletes);
+}
+
+/** The class that each row is read as, since a subtype may own more than its base does. */
+async function classesOf(run: WriteRun, assigned: AssignedRelation, keys: readonly Row[]): Promise<TOClass[]> {
+  const { cls } = assigned.ref.target;
+  const { model } = assigned.nested;
+  if (model.subtypes.length === 0) return keys.map(() => cls);
+  const subtypes = subtypesByType(model);
+  const types = await exactColumns(run, assigned.ownedWrites(cls), keys, [model.main.entity.discriminatorColumn!]);
+  return types.map(([type]) => {
+    const source = subtypes.get(String(type))?.source;
+    return source?.fragment("write") ? source.cls : cls;
+  });
 }
 
 /** Deletes, then updates, then inserts, so that a unique value can move from one row to another. */
