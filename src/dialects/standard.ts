@@ -2,6 +2,7 @@ import type { Search } from "../resolve/model/query-tree";
 import type { ValueType } from "../resolve/model/value-type";
 import type { Dialect, Operations, Render } from "./dialect";
 import { enumReader, enumSortKeys } from "./enums";
+import { refuse } from "./features";
 import { rejects } from "./unstorable";
 import { standardWrites } from "./write-sql";
 
@@ -31,6 +32,9 @@ export function booleanAsText(sql: string): string {
 export function decimalType({ scale }: ValueType, precision: number, defaultScale: number): string {
   return `DECIMAL(${precision}, ${scale ?? defaultScale})`;
 }
+
+const noJsonPaths: Render = () =>
+  refuse("this database", "a path into JSON. Call the database's own function with function('name', ...)");
 
 const comparison: Render = ([left, right], { detail }) => `(${left} ${detail} ${right})`;
 
@@ -90,6 +94,12 @@ export const standardOperations: Operations = {
   sqrt: named("SQRT"),
   extract: ([operand], { detail }) => `EXTRACT(${detail} FROM ${operand})`,
   digest: ([operand]) => `SHA2(${operand}, 256)`,
+  jsonText: noJsonPaths,
+  jsonSource: noJsonPaths,
+  jsonValue: ([source]) => source,
+  byCodePoint: ([text]) => text,
+  numberText: noJsonPaths,
+  dateText: noJsonPaths,
   native: (args, call) => named(call.detail)(args, call),
   sql: (_, { detail }) => detail,
 };

@@ -9,14 +9,16 @@ import { restrictToParent } from "../resolve/classes/ref-target";
 import type { Ref } from "../resolve/classes/refs";
 import { subtypesByType } from "../resolve/classes/subtypes";
 import { valuesOf } from "../resolve/classes/value-collections";
-import { baseEntity, sameColumn, sameTable, type Entity } from "../resolve/model/entity-model";
+import { baseEntity, isToMany, sameColumn, sameTable, type Entity } from "../resolve/model/entity-model";
+import { selectedPath } from "../resolve/model/json-paths";
 import type { Expr, Order } from "../resolve/model/query-tree";
 import { Resolution } from "../resolve/model/resolution";
 import { asProperty } from "../resolve/model/shared-embeddeds";
 import { isNumeric } from "../resolve/model/value-type";
 import { getOrCreate, type Values } from "../support/objects";
-import { withFieldOptions } from "../values/decode";
+import { copyOf, withFieldOptions } from "../values/decode";
 import { constantValue } from "../values/entity-values";
+import { jsonAsText, valueAtPath } from "../values/json-paths";
 import { TransformerChain, transformersOf } from "../values/transformers";
 import { columnValue, entityAt, isNarrowed, relatedEntities } from "./entity-graph";
 
@@ -68,8 +70,12 @@ class Copier {
     for (const field of model.fields) {
       const here = path + field.name;
       try {
-        to[field.name] =
-          field.kind === "ref" ? this.nested(model, field, entity, here) : fieldValue(model, field, entity);
+        const loaded = loadedRelationId(model, field, entity);
+        to[field.name] = loaded
+          ? loaded.value
+          : field.kind === "ref"
+            ? this.nested(model, field, entity, here)
+            : fieldValue(model, field, entity);
       } catch (error) {
         if (!(error instanceof Mismatch)) throw error;
         this.issues.push({ path: here, message: error.message });
@@ -112,6 +118,20 @@ function subtypeOfEntity(model: ReadModel, entity: object): TOClass {
   const subtype =
     model.subtypes.length > 0 ? subtypesByType(model).get(String(typeOfEntity(model.main.entity, entity))) : undefined;
   return (subtype ?? model).source.cls;
+}
+
+/** `find()` sets a `@RelationId` without loading its relation. Where it is not set, the relation may tell. */
+function loadedRelationId({ main }: ReadModel, field: Field, entity: object): { value: unknown } | undefined {
+  if (!field.relationId || (field.kind === "ref" && !field.ref.isValues)) return undefined;
+  const { parent, property } = field.relationId;
+  const holder = entityAt(parent, main.source(), entity) as Values | null;
+  const { relation, propertyName } = property;
+  let value = holder ? holder[propertyName] : isToMany(relation) ? [] : null;
+  // Nor does it set one for an inverse one-to-one that has no row.
+  if (value === undefined && relation.isOneToOneNotOwner && holder![relation.propertyName] === undefined) value = null;
+  if (value === undefined) return undefined;
+  const convert = withFieldOptions(copyOf, field.options)!;
+  return { value: convert(value) };
 }
 
 function relatedOf(
@@ -159,8 +179,14 @@ function fieldValue(model: ReadModel, field: Exclude<Field, RefField>, entity: o
   return convert ? convert(value) : value;
 }
 
-function valueOf({ main }: ReadModel, read: Expr, entity: object): unknown {
+function valueOf(model: ReadModel, read: Expr, entity: object): unknown {
+  const { main } = model;
   const expr = asProperty(read);
+  const path = selectedPath(expr);
+  if (path) return valueAtPath(path, valueOf(model, path.args[0]!, entity));
+  if (expr.op === "call" && expr.name === "byCodePoint") return valueOf(model, expr.args[0]!, entity);
+  if (expr.op === "call" && expr.name === "jsonText")
+    return jsonAsText(valueAtPath(expr, valueOf(model, expr.args[0]!, entity)));
   if (expr.op === "column" && expr.type.column) {
     const holder = entityAt(expr.source, main.source(), entity);
     const type = holder && expr.column.isDiscriminator ? typeOfEntity(expr.source.entity, holder) : undefined;

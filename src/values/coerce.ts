@@ -98,7 +98,7 @@ export function coerce(value: unknown, type: ValueType): unknown {
     case "float":
       return toFloat(value);
     case "string":
-      return toText(value);
+      return type.isJsonText && typeof value === "boolean" ? String(value) : toText(value);
     case "enum":
       return toMember(value, type);
     case "uuid":

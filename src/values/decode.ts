@@ -1,5 +1,6 @@
 import type { FieldOptions } from "../declaration/types";
 import type { Column } from "../resolve/model/entity-model";
+import { selectedPath } from "../resolve/model/json-paths";
 import type { Expr } from "../resolve/model/query-tree";
 import type { Kind } from "../resolve/model/value-type";
 import { isDate, isPlainObject } from "../support/objects";
@@ -22,9 +23,15 @@ function decodeTimestamp(raw: unknown): unknown {
   return typeof raw === "string" ? new Date(`${raw.replace(" ", "T")}Z`) : raw;
 }
 
+function decodeJson(raw: unknown): unknown {
+  return raw === null ? null : JSON.parse(raw as string);
+}
+
 /** Makes the function that turns what the driver gives for an expression into what `find()` would give. */
 export function compileDecoder(expr: Expr, conversion: Conversion): Decoder {
   const { kind, column } = expr.type;
+  const path = selectedPath(expr);
+  if (path) return conversion.dialect.reader(path.args[0]!.type) ?? decodeJson;
   const own = conversion.dialect.reader(expr.type);
   if (!column)
     return (

@@ -2,6 +2,7 @@ import type { Driver } from "typeorm";
 import type { Dialect } from "../dialect";
 import { standard } from "../standard";
 import { mysqlWrites } from "../write-sql";
+import { jsonOperations } from "./json-paths";
 import { forOldVersion } from "./old-versions";
 import { operations } from "./operations";
 import { sortKeys } from "./sort-keys";
@@ -16,7 +17,7 @@ export function mysql(driver: Driver): Dialect {
   const dialect: Dialect = {
     ...standard,
     ...valueRules(driver),
-    operations,
+    operations: { ...operations, ...jsonOperations(isMariaDb, version) },
     nullIsSmallest: true,
     seesInGroups: isMariaDb ? "columns" : "dependents",
     now: "CURRENT_TIMESTAMP(6)",

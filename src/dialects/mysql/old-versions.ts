@@ -1,4 +1,5 @@
 import type { Dialect } from "../dialect";
+import { jsonOperations } from "./json-paths";
 import { operationsWith } from "./operations";
 
 function asDouble(sql: string): string {
@@ -16,6 +17,7 @@ export function forOldVersion(dialect: Dialect, version: string): Dialect {
     ...(major < 8 && { lacks: ["windows", "rowTables"], rowTables: undefined }),
     operations: {
       ...operations,
+      ...jsonOperations(false, version),
       asRead: (args, call) =>
         call.type.kind === "float" ? asDouble(`CONCAT(${args[0]})`) : operations.asRead(args, call),
     },

@@ -19,13 +19,14 @@ function lengthOf(column: Column): number {
   return keys.some((key) => key.includes(column)) ? 0 : Number(column.length);
 }
 
+function lengthIn(part: Expr): number {
+  if (part.op === "call" && (part.name === "jsonText" || part.name === "jsonSource")) return Infinity;
+  return part.op === "column" && part.type.kind === "string" ? lengthOf(part.column) : 0;
+}
+
 export function sortKeys(expr: Expr): readonly Expr[] {
   if (expr.type.kind !== "string") return enumSortKeys(expr);
-  const length = descendantsOf([expr]).reduce(
-    (most, part) =>
-      part.op === "column" && part.type.kind === "string" ? Math.max(most, lengthOf(part.column)) : most,
-    0,
-  );
+  const length = descendantsOf([expr]).reduce((most, part) => Math.max(most, lengthIn(part)), 0);
   if (length <= PIECE) return [expr];
   const piece = (i: number, ...size: Expr[]): Expr =>
     strict("substring", [expr, integer(i * PIECE + 1), ...size], "string");

@@ -4,6 +4,7 @@ import { descendantsOf } from "../../resolve/model/tree-search";
 import type { Operations, Render } from "../dialect";
 import { standardOperations } from "../standard";
 import { asReadOperations } from "./as-read";
+import { jsonOperations } from "./json-paths";
 import { cast, nullOf, TYPES } from "./types";
 
 /** Integers are widened, because the other databases do not overflow at 32 bits. */
@@ -31,6 +32,7 @@ function searchable(sql: string, call: CallExpr): string {
 const operations: Operations = {
   ...standardOperations,
   ...asReadOperations,
+  ...jsonOperations,
   inList: ([operand, list]) => `(${operand} = ANY(${list}))`,
   like: ([operand, pattern, escape = "''"], call) =>
     `(${searchable(cast(operand, "text"), call)} LIKE ${pattern} ESCAPE ${escape})`,

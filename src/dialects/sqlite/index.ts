@@ -7,6 +7,7 @@ import { booleanAsText, chain, named, standard, standardOperations } from "../st
 import { timestampText } from "../timestamps";
 import { sqliteWrites } from "../write-sql";
 import { globIgnoringCase } from "./functions";
+import { jsonOperations } from "./json-paths";
 import { longForm, readTimestamp, shortForm, toMillisecond } from "./timestamps";
 
 const UNITS: Record<string, string> = {
@@ -47,6 +48,7 @@ function isBound(expr: Expr): boolean {
 
 const plainOperations: Operations = {
   ...standardOperations,
+  ...jsonOperations,
   compare: ([left, right], call) => {
     const { detail, args } = call;
     const kinds = args.map(({ type }) => type.kind);

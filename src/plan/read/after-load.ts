@@ -2,6 +2,7 @@ import { isProperty } from "../../declaration/registry";
 import type { Field, ReadContext, ReadModel } from "../../resolve/classes/read-model";
 import type { Column } from "../../resolve/model/entity-model";
 import { requireGrouped } from "../../resolve/model/grouping";
+import { selectedPath } from "../../resolve/model/json-paths";
 import { hearsLoad } from "../../resolve/model/listeners";
 import { primaryKeyOf } from "../../resolve/model/stored-values";
 import { columnOf } from "../../resolve/model/tree-nodes";
@@ -9,6 +10,7 @@ import { fixedSources, isAggregated } from "../../resolve/model/uniqueness";
 import type { Conversion } from "../../values/conversion";
 import { withFieldOptions, type Decoder } from "../../values/decode";
 import { valueIn } from "../../values/entity-columns";
+import { valueAtPath } from "../../values/json-paths";
 import type { Projection } from "../sql/projection";
 import { EntityImage, loadedColumns } from "./entity-image";
 import { compileEntityReader } from "./object-reader";
@@ -40,12 +42,14 @@ export function compileAfterLoad(
 
   const named: Column[] = [];
   const readerOf = (field: Field): Decoder => {
-    if (field.kind === "ref" || !isProperty(field.declaration)) return undefined;
+    if (field.kind === "ref" || field.relationId || !isProperty(field.declaration)) return undefined;
     if (field.kind === "object")
       return field.owner.source().alias === root.alias ? (compileEntityReader(model, field) as Decoder) : undefined;
-    const { expr } = field;
+    const path = selectedPath(field.expr);
+    const expr = path ? path.args[0]! : field.expr;
     if (expr.op !== "column" || expr.source.alias !== root.alias || expr.column.isVirtual) return undefined;
     named.push(expr.column);
+    if (path) return (entity) => valueAtPath(path, valueIn(entity as object, expr.column) ?? null);
     return (entity) => valueIn(entity as object, expr.column);
   };
   const fields = model.fields.flatMap((field) => {

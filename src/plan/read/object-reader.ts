@@ -1,6 +1,7 @@
 import type { Row } from "../../dialects/drivers/driver";
 import type { ObjectField, ReadModel } from "../../resolve/classes/read-model";
 import { membersOf, type Embedded, type Entity } from "../../resolve/model/entity-model";
+import { keyObject } from "../../resolve/model/relation-ids";
 import { columnIn, isShared } from "../../resolve/model/shared-embeddeds";
 import type { Conversion } from "../../values/conversion";
 import { compileDecoder, type Decoder } from "../../values/decode";
@@ -22,6 +23,17 @@ export function compileObjectReader(
     decode: compileDecoder(expr, conversion),
   }));
   const presencePosition = presence && projection.exact(presence);
+  const { keyOf } = field;
+  if (keyOf) {
+    return (value) => {
+      const row = value as Row;
+      if (presencePosition !== undefined && row[presencePosition] === null) return null;
+      return keyObject(
+        keyOf,
+        columns.map(({ position, decode }) => (decode ? decode(row[position]) : row[position])),
+      );
+    };
+  }
   const typePosition = discriminator && projection.exact(discriminator);
   // An embedded name that children share is filled from the row's own columns, as the row's own class.
   const columnsOf = (child: Entity): typeof columns =>

@@ -23,7 +23,7 @@ export function keepsStored(
 
   const unseen = [
     ...(echo.options.default === undefined ? [] : [isNull(stored)]),
-    ...(echo.hiddenBy ? [pointsAtHidden(scope, source, echo.hiddenBy)] : []),
+    ...(echo.hiddenBy ? [pointsAtHidden(scope, source, echo.hiddenBy, echo.seesDeleted)] : []),
   ];
   if (unseen.length > 0) {
     const blank = derived(parameter, "blank", { kind: "integer", nullable: false }, (given) =>
@@ -36,8 +36,8 @@ export function keepsStored(
 }
 
 /** Also true of a key that is null, which is then kept as the null that it is. */
-function pointsAtHidden(outer: AliasScope, source: Source, relation: Relation): Expr {
-  const scope = new AliasScope(outer.resolution, outer);
+function pointsAtHidden(outer: AliasScope, source: Source, relation: Relation, seesDeleted = false): Expr {
+  const scope = new AliasScope(outer.resolution, outer, seesDeleted ? { ...outer.sight, deleted: true } : outer.sight);
   scope.addRelation(source, relation, relation.propertyName, "inner");
   scope.query.select = [integer(1)];
   return not(exists(scope.query));

@@ -17,6 +17,7 @@ import {
 } from "../model/entity-model";
 import { isSharedColumn } from "../model/foreign-keys";
 import type { Expr, Source } from "../model/query-tree";
+import { relationIdNamed } from "../model/relation-ids";
 import { dependsOnType, explainShared } from "../model/shared-embeddeds";
 import { asText, call, columnOf, NULL } from "../model/tree-nodes";
 import { describeKind, isTextual, typeOfColumn } from "../model/value-type";
@@ -38,6 +39,8 @@ export interface Echo {
   readonly options: FieldOptions;
   /** The relation through which the field reads a foreign key, where a hidden row makes it read null. */
   readonly hiddenBy?: Relation;
+  /** The field shows the key of a soft-deleted row, as a `@RelationId` does. */
+  readonly seesDeleted?: boolean;
 }
 
 interface Target {
@@ -99,6 +102,18 @@ function resolveTarget(resolver: Resolver, root: Source, path: PathNode): Target
   for (const [i, step] of steps.entries()) {
     const member = membersOf(source.entity, within).get(step.text);
     const rest = steps.slice(i + 1).map(({ text }) => text);
+    const keyed = member || within ? undefined : relationIdNamed(source.entity, step.text)?.relation;
+    if (keyed) {
+      const relation = fragment.text.slice(path.start, step.start) + keyed.propertyPath;
+      resolver.fail(path, `A @RelationId is only read. Assign its relation: ${relation} = :${step.text}.`);
+    }
+    if (member?.kind === "column" && rest.length > 0 && typeOfColumn(member.column).kind === "json") {
+      const whole = fragment.text.slice(path.start, step.end);
+      resolver.fail(
+        path,
+        `A path into JSON cannot be assigned. Read ${whole} into a field, and assign it whole: ${whole} = :${step.text}.`,
+      );
+    }
     if (!member || (member.kind === "column" && rest.length > 0)) break;
     if ((member.kind !== "embedded" || rest.length === 0) && dependsOnType(source.entity, member))
       resolver.fail(path, explainShared(source.entity, within ? `${within.propertyPath}.${step.text}` : step.text));

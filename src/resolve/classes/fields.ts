@@ -7,6 +7,8 @@ import { findDescriptor } from "../../support/objects";
 import type { EntityPlace, Place } from "../expressions/paths";
 import { Resolver } from "../expressions/resolver";
 import type { Embedded } from "../model/entity-model";
+import { asSelected } from "../model/json-paths";
+import type { RelationIdAt } from "../model/relation-ids";
 import { columnsUnder, isShared } from "../model/shared-embeddeds";
 import { columnOf } from "../model/tree-nodes";
 import { containsCall } from "../model/tree-search";
@@ -14,6 +16,7 @@ import { isAggregated } from "../model/uniqueness";
 import { resolveProperty } from "./properties";
 import type { Field, ObjectField, ReadContext } from "./read-model";
 import { resolveKeyRef, resolvePathRef, type Ref } from "./refs";
+import { elementKey, type KeyField } from "./relation-id-fields";
 
 type ValueBinding = Exclude<Binding, { kind: "ref" }>;
 
@@ -23,6 +26,9 @@ export interface Bound {
   readonly getter?: string;
   /** Present where the path goes on through a collection. */
   readonly values?: Ref;
+  /** Present where the path ends at a composite `@RelationId`. */
+  readonly key?: KeyField;
+  readonly relationId?: RelationIdAt;
   readonly resolver: Resolver;
   readonly span: Span;
 }
@@ -38,8 +44,10 @@ export function resolveField(context: ReadContext, declaration: FieldDeclaration
     source.fail("It has a getter but no setter, so it cannot be filled.", declaration);
 
   const [value] = values;
-  const base = { name, declaration, options: value ? checkedOptions(context, declaration, value.options) : {} };
+  const options = value ? checkedOptions(context, declaration, value.options) : {};
   const bound = value && resolveBinding(context, declaration, value);
+  const relationId = bound?.place.place === "value" ? bound.place.relationId : bound?.relationId;
+  const base = { name, declaration, options, relationId };
   if (refs[0]) {
     if (base.options.default !== undefined || base.options.transformer)
       source.fail(
@@ -59,9 +67,11 @@ export function resolveField(context: ReadContext, declaration: FieldDeclaration
       ref,
       keys: ref.route!.link.pairs.map(({ near }) => columnOf(ref.route!.parent, near)),
     };
+  const key = bound!.key ?? elementKey(context);
+  if (key) return { ...base, ...key };
   if (place.place === "embedded") return { ...base, ...objectField(place.owner, place.embedded, getter) };
   if (place.place === "entity" && getter) return { ...base, ...objectField(place, undefined, getter) };
-  return { ...base, kind: "value", expr: resolver.valueAt(place, span) };
+  return { ...base, kind: "value", expr: asSelected(resolver.valueAt(place, span), context.query) };
 }
 
 function resolveBinding(context: ReadContext, field: FieldDeclaration, binding: ValueBinding): Bound {

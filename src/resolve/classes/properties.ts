@@ -9,8 +9,10 @@ import { placeOfSource, walk, type Place } from "../expressions/paths";
 import { Resolver } from "../expressions/resolver";
 import { isToMany, membersOf, type Embedded, type Entity } from "../model/entity-model";
 import { hearsLoad } from "../model/listeners";
+import { isSingleValue, relationIdNamed, type RelationId } from "../model/relation-ids";
 import type { Bound } from "./fields";
 import type { ReadContext } from "./read-model";
+import { bindRelationId } from "./relation-id-fields";
 import { valuesRef } from "./value-collections";
 
 const DEEPEST_SUGGESTION = 2;
@@ -32,15 +34,33 @@ export function resolveProperty(context: ReadContext, field: FieldDeclaration, p
     if (holder.place === "collection")
       return { ...bound, place: holder, values: valuesRef(context, field, fragment, holder, steps.slice(i + 1)) };
   }
+  if (last && holder.place === "entity") {
+    const property = relationIdAt(holder, last.text);
+    if (property && !isSingleValue(property.relation))
+      return { ...bound, ...bindRelationId(context, field, fragment, holder, property, last) };
+  }
   if (last && (isGetterAt(holder, last.text) || (holder === main && isSetOnLoad(context, last.text))))
     return { ...bound, place: holder, getter: last.text };
   return { ...bound, place: walk(scope, fragment, holder, last ? [last] : []) };
 }
 
+export function relationIdAt(place: Place, name: string): RelationId | undefined {
+  return place.place === "entity" && !membersOf(place.entity).has(name)
+    ? relationIdNamed(place.entity, name)
+    : undefined;
+}
+
 /** A load listener may set any property, so only a near miss of a column's name can be told for a slip. */
 function isSetOnLoad({ source, main: { entity } }: ReadContext, name: string): boolean {
   const members = membersOf(entity);
-  if (!source.listeners || members.has(name) || name in Object.prototype || !hearsLoad(entity)) return false;
+  if (
+    !source.listeners ||
+    members.has(name) ||
+    relationIdNamed(entity, name) ||
+    name in Object.prototype ||
+    !hearsLoad(entity)
+  )
+    return false;
   return nearest(name, members.keys()) === undefined || name in (entity.create() as object);
 }
 
@@ -78,6 +98,7 @@ function stepsFrom(entity: Entity, within: Embedded | undefined): [string, Entit
 /** The paths that a flattened name can stand for. A property of exactly that name wins. */
 export function readingsOf(name: string, entity: Entity, within: Embedded | undefined): string[] {
   if (membersOf(entity, within).has(name) || isGetter(entity, within, name)) return [name];
+  if (!within && relationIdNamed(entity, name)) return [name];
   return stepsFrom(entity, within).flatMap(([step, nextEntity, nextWithin]) => {
     const rest = name.slice(step.length);
     if (!name.startsWith(step) || !/^[\p{Lu}_]./u.test(rest)) return [];
@@ -93,6 +114,7 @@ export function flattenedNames(entity: Entity, within: Embedded | undefined, dep
   const nested = depth === 0 ? [] : stepsFrom(entity, within);
   return [
     ...membersOf(entity, within).keys(),
+    ...(within ? [] : entity.relationIds.map(({ propertyName }) => propertyName)),
     ...nested.flatMap(([step, ...next]) =>
       flattenedNames(...next, depth - 1).map((tail) => step + tail[0]!.toUpperCase() + tail.slice(1)),
     ),

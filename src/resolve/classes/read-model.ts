@@ -6,9 +6,11 @@ import { placeOfSource, type EntityPlace } from "../expressions/paths";
 import { Resolver } from "../expressions/resolver";
 import { resolveSelect, type ResolvedSelect, type SelectItem } from "../expressions/select";
 import { AliasScope } from "../model/alias-scope";
-import type { Column, Embedded } from "../model/entity-model";
+import type { Column, Embedded, Relation } from "../model/entity-model";
 import { requireGrouped } from "../model/grouping";
+import { partsOfSelected } from "../model/json-paths";
 import type { Expr, Query } from "../model/query-tree";
+import type { RelationIdAt } from "../model/relation-ids";
 import { Resolution } from "../model/resolution";
 import { NULL } from "../model/tree-nodes";
 import { withoutRepeats } from "../model/tree-search";
@@ -21,6 +23,8 @@ interface FieldBase {
   readonly name: string;
   readonly declaration: FieldDeclaration;
   readonly options: FieldOptions;
+  /** The entity's `@RelationId` property that the field reads. */
+  readonly relationId?: RelationIdAt | undefined;
 }
 
 export interface ValueField extends FieldBase {
@@ -39,6 +43,8 @@ export interface ObjectField extends FieldBase {
   readonly presence: Expr | undefined;
   /** Tells which single-table child a row is, since a child may override the getter or embed its own columns. */
   readonly discriminator: Expr | undefined;
+  /** Set where `columns` are a composite key of this relation's rows, and the field is that key. */
+  readonly keyOf?: Relation;
 }
 
 export interface RefField extends FieldBase {
@@ -69,7 +75,7 @@ export interface ReadModel extends ReadContext {
 }
 
 export function expressionsOfField(field: Field): readonly Expr[] {
-  if (field.kind === "value") return [field.expr];
+  if (field.kind === "value") return partsOfSelected(field.expr);
   if (field.kind === "ref") return field.keys;
   return [
     ...field.columns.map(({ expr }) => expr),

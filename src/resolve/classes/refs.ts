@@ -69,6 +69,7 @@ export function resolveKeyRef(
   if (Object.keys(binding.options).length > 0)
     fail("A @Ref that is given a key takes no options. Use a path alone, or a key alone.");
   if (getter) fail("A getter cannot be the key of a @Ref.");
+  if (bound.key) fail("A @Ref by key takes a single value. For a composite key, give @Ref a path.");
   const keys = place.place === "entity" ? keyOf(place) : [resolver.valueAt(place, span)];
   if (keys.length !== 1) fail("A @Ref by key takes a single value. For a composite key, give @Ref a path.");
   const { type } = keys[0]!;

@@ -9,7 +9,7 @@ import { AliasScope } from "../model/alias-scope";
 import { isToMany } from "../model/entity-model";
 import { Resolution } from "../model/resolution";
 import { ClassSource } from "./class-source";
-import { isGetterAt } from "./properties";
+import { isGetterAt, relationIdAt } from "./properties";
 import type { ReadContext } from "./read-model";
 import { routeAlong, type Ref } from "./refs";
 
@@ -33,7 +33,8 @@ export function valuesRef(
   let path = "element0";
   for (const [i, step] of steps.entries()) {
     path += `.${step.text}`;
-    if (i === steps.length - 1 && isGetterAt(place, step.text)) break;
+    const keyed = relationIdAt(place, step.text)?.relation;
+    if (i === steps.length - 1 && (isGetterAt(place, step.text) || (keyed && !isToMany(keyed)))) break;
     place = walk(trial, fragment, place, [step]);
     if (i === steps.length - 1 && place.place !== "embedded")
       new Resolver(trial, fragment).valueAt(place, wholeOf(fragment));

@@ -115,6 +115,15 @@ export function resolveWrite(
     );
   const echoOf = ({ source: written, column, value }: Assignment): Echo | undefined => {
     const field = read.fields.find(({ name }) => value.op === "parameter" && name === value.parameter.name);
+    if (field?.relationId && isTwin(written, field.relationId.parent)) {
+      const { relation } = field.relationId.property;
+      if (relation.joinColumns.some((key) => sameColumn(key, column))) {
+        const isScoped = scope.resolution.catalog.scopes.covers(relation.inverseEntityMetadata);
+        return isScoped
+          ? { options: field.options, hiddenBy: relation, seesDeleted: true }
+          : { options: field.options };
+      }
+    }
     if (!field || field.kind === "object") return undefined;
     const { options } = field;
     const expr = field.kind === "value" ? field.expr : field.ref.route ? undefined : field.keys[0];

@@ -1,7 +1,7 @@
 import { suggest } from "../../errors/suggest";
 import type { CallNode } from "../../language/ast";
 import type { Expr } from "../model/query-tree";
-import { cast, compareExact, integer } from "../model/tree-nodes";
+import { call, cast, compareExact, FALSE, integer, strict, text, TRUE } from "../model/tree-nodes";
 import { describeKind, isDated, isNumeric, isTextual, type Kind } from "../model/value-type";
 import type { Resolver } from "./resolver";
 
@@ -37,10 +37,30 @@ export function resolveCast(resolver: Resolver, node: CallNode): Expr {
   });
   const operand = resolver.value(node.args[0]!);
   const from = operand.type.kind;
+  const scale = sizes.length > 0 ? (sizes[1] ?? 0) : undefined;
+  if (operand.type.isJsonText && kind !== "string") return castJsonText(operand, kind, scale);
   if (!canCast(from, kind)) resolver.fail(node, `Cannot cast ${describeKind(from)} to ${describeKind(kind)}.`);
   if (kind === "boolean" && isNumeric(from)) return compareExact("<>", operand, integer(0));
-  const scale = sizes.length > 0 ? (sizes[1] ?? 0) : undefined;
   const result = cast(from === "enum" ? cast(operand, "string") : operand, kind, scale);
   // A cast reads the stored value, even where it changes no type.
-  return { ...result, type: { ...result.type, column: undefined } };
+  return { ...result, type: { ...result.type, column: undefined, isJsonText: undefined } };
+}
+
+/** The size from which a number does not fit a type on some database. */
+const TOO_LARGE: Partial<Record<Kind, string>> = { integer: "9.223372036854775e18", decimal: "1e35", float: "1e308" };
+
+/** No schema holds JSON to a type, so a value of another one gives null, and never fails the whole query. */
+function castJsonText(operand: Expr, kind: Kind, scale?: number): Expr {
+  if (kind === "date")
+    return cast(
+      strict("dateText", [strict("substring", [operand, integer(1), integer(10)], "string")], "string"),
+      kind,
+    );
+  if (kind === "boolean") {
+    const is = (word: string): Expr => compareExact("=", operand, text(word));
+    const isNonZero = compareExact("<>", castJsonText(operand, "float"), integer(0));
+    return call("case", [is("true"), TRUE, is("false"), FALSE, isNonZero], isNonZero.type);
+  }
+  const number = strict("numberText", [operand], "string", TOO_LARGE[kind]);
+  return cast(kind === "integer" ? cast(number, "decimal") : number, kind, scale);
 }

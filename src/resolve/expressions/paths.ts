@@ -14,7 +14,16 @@ import {
   type Relation,
 } from "../model/entity-model";
 import { isSharedColumn } from "../model/foreign-keys";
+import { jsonMember } from "../model/json-paths";
 import type { Expr, Source } from "../model/query-tree";
+import {
+  foreignKeyOf,
+  isSingleValue,
+  relationIdNamed,
+  shownKey,
+  type RelationId,
+  type RelationIdAt,
+} from "../model/relation-ids";
 import { columnByType, dependsOnType, explainShared } from "../model/shared-embeddeds";
 import { columnOf } from "../model/tree-nodes";
 
@@ -39,8 +48,14 @@ export interface CollectionPlace {
   readonly relation: Relation;
 }
 
+interface ValuePlace {
+  readonly place: "value";
+  readonly expr: Expr;
+  readonly relationId?: RelationIdAt;
+}
+
 /** What a path leads to. */
-export type Place = EntityPlace | EmbeddedPlace | CollectionPlace | { readonly place: "value"; readonly expr: Expr };
+export type Place = EntityPlace | EmbeddedPlace | CollectionPlace | ValuePlace;
 
 export function placeOfSource(source: Source): EntityPlace {
   return { place: "entity", entity: source.entity, source: () => source, column: (column) => columnOf(source, column) };
@@ -66,8 +81,11 @@ export function walk(scope: AliasScope, fragment: Fragment, start: Place, steps:
 }
 
 function step(scope: AliasScope, fragment: Fragment, from: Place, name: Name): Place {
-  if (from.place === "value")
+  if (from.place === "value") {
+    const expr = jsonMember(from.expr, name.text);
+    if (expr) return { place: "value", expr };
     return fail(fragment, name, `A column has no properties, so "${name.text}" cannot follow it.`);
+  }
   if (from.place === "collection") {
     const collection = `${from.relation.entityMetadata.name}.${from.relation.propertyPath}`;
     const written = /[^\s(),=<>|+*/-]+(?=\s*\.\s*$)/.exec(fragment.text.slice(0, name.start))?.[0] ?? "...";
@@ -81,6 +99,8 @@ function step(scope: AliasScope, fragment: Fragment, from: Place, name: Name): P
   const members = membersOf(owner.entity, within);
   const member = members.get(name.text);
   if (!member) {
+    const relationId = within ? undefined : relationIdNamed(owner.entity, name.text);
+    if (relationId) return relationIdValue(scope, fragment, owner.source(), relationId, name);
     const holder = within ? `${owner.entity.name}.${within.propertyPath}` : owner.entity.name;
     return fail(fragment, name, `${holder} has no property "${name.text}".${suggest(name.text, members.keys())}`);
   }
@@ -97,7 +117,39 @@ function step(scope: AliasScope, fragment: Fragment, from: Place, name: Name): P
     : related(scope, owner.source(), relation);
 }
 
-function related(scope: AliasScope, parent: Source, relation: Relation): EntityPlace {
+export function requireUnconditional(fragment: Fragment, name: Name, property: RelationId): void {
+  if (property.queryBuilderFactory) {
+    fail(
+      fragment,
+      name,
+      `The @RelationId ${name.text} has a condition that only TypeORM can apply. Declare a @Ref to ${property.relation.propertyPath} with a where.`,
+    );
+  }
+}
+
+function relationIdValue(
+  scope: AliasScope,
+  fragment: Fragment,
+  parent: Source,
+  property: RelationId,
+  name: Name,
+): Place {
+  const { relation } = property;
+  requireUnconditional(fragment, name, property);
+  if (!isSingleValue(relation)) {
+    fail(
+      fragment,
+      name,
+      `${name.text} holds several values. Read it with @Prop; in an expression, use the relation ${relation.propertyPath}.`,
+    );
+  }
+  const expr = holdsForeignKey(relation)
+    ? foreignKeyOf(scope, parent, relation)[0]!
+    : related(scope, parent, relation).column(shownKey(relation)[0]!);
+  return { place: "value", expr, relationId: { parent, property } };
+}
+
+export function related(scope: AliasScope, parent: Source, relation: Relation): EntityPlace {
   const entity = relation.inverseEntityMetadata;
   // A foreign key may point at a hidden row, which must read as absent.
   const keyIsEnough = holdsForeignKey(relation) && !scope.hides(entity);

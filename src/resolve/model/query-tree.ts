@@ -104,6 +104,14 @@ export type Operation =
   | "sqrt"
   | "extract"
   | "digest"
+  /** What is at a path in JSON: as text with no quotes, as JSON text, and parsed. Each is null for JSON's null. */
+  | "jsonText"
+  | "jsonSource"
+  | "jsonValue"
+  | "byCodePoint"
+  /** The text if it is a number below a size, or a date. Otherwise null. */
+  | "numberText"
+  | "dateText"
   | "native"
   | "sql";
 

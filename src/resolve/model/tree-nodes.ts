@@ -97,6 +97,8 @@ export function enumNumber(operand: Expr, { column }: ValueType = operand.type):
 export function sortable(operand: Expr): Expr {
   const { kind, column } = operand.type;
   if (isNumericEnum(operand.type)) return enumNumber(operand);
+  // Text in JSON has no collation of its own.
+  if (operand.op === "call" && operand.name === "jsonText") return strict("byCodePoint", [operand], "string");
   return kind === "enum" || column?.type === "set" || column?.type === "hstore" ? asText(operand) : operand;
 }
 

@@ -25,6 +25,8 @@ export interface ValueType {
   readonly column?: Column | undefined;
   /** A decimal's digits after the point, where known. */
   readonly scale?: number | undefined;
+  /** The text of a value in JSON, which may have been a number or a boolean. */
+  readonly isJsonText?: boolean | undefined;
 }
 
 const TYPE_NAMES: Partial<Record<Kind, string>> = {

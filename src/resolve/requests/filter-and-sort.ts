@@ -7,6 +7,7 @@ import type { ReadModel, ValueField } from "../classes/read-model";
 import { compareAsRead, inListAsRead } from "../expressions/as-read";
 import { inList, roundingFor } from "../expressions/predicates";
 import { restrictResult } from "../model/grouping";
+import { asCompared } from "../model/json-paths";
 import type { Expr, Order, Parameter } from "../model/query-tree";
 import { and, asText, isNull, not, or, sortable, strict, TRUE } from "../model/tree-nodes";
 import { conjunctsOf } from "../model/tree-search";
@@ -18,7 +19,7 @@ const COMPARISONS: Record<string, Comparison> = { eq: "=", ne: "<>", gt: ">", gt
 
 function fieldNamed({ source, fields }: ReadModel, name: string, usage: string): ValueField {
   const field = fields.find((candidate) => candidate.name === name);
-  if (field?.kind === "value") return field;
+  if (field?.kind === "value") return { ...field, expr: asCompared(field.expr) };
   const usable = fields.filter(({ kind }) => kind === "value").map((candidate) => candidate.name);
   const problem = field
     ? `"${name}" is not a value of the query, so it cannot be used here.`
