@@ -165,7 +165,8 @@ describeEachDatabase("a path into JSON", docs, (db) => {
     it("follows its column, and holds as a scope", async () => {
       const DocTO = declare("update Doc d set d.packed = :packed, d.note = d.plain.v");
       const toMan = new TOManager(db.ds, { scopes: ["from Doc d where d.packed.a.b = :b"] }).scoped({ b: 10 });
-      const make = (id: number, b: number) => Object.assign(new DocTO(), { id, packed: { v: [1], a: { b } } });
+      const make = (id: number, b: number) =>
+        Object.assign(new DocTO(), { id, value: "stale", packed: { v: [1], a: { b } } });
       expect(await idsOf(toMan.createQuery(DocTO).sort("id"))).toEqual([7, 8]);
       const to = make(8, 10);
       await toMan.updateTO(to);
