@@ -13,11 +13,12 @@ type Gaps = Partial<Record<Operation, string | ((call: CallExpr) => string | fal
 
 const CONDITIONS: readonly Operation[] = [
   ...(["and", "or", "not", "compare", "compareExact", "compareRows", "isNull"] as const),
-  ...(["inValues", "inList", "inQuery", "exists", "like", "search"] as const),
+  ...(["inValues", "inList", "inQuery", "exists", "like", "search", "hasElement"] as const),
 ];
 
 const COMMON_GAPS: Gaps = {
   tuple: "count(distinct ...) of an entity with a composite key",
+  hasElement: "has, hasSome or hasEvery on an array column",
   concat: "concat",
   length: "length",
   locate: "locate",

@@ -106,7 +106,7 @@ export class Query<T, R = T> implements TOQuery<T, R> {
 
   filter(filter: unknown): TOQuery<T, R> {
     if (filter === undefined || filter === null) return new Query(this.state);
-    const { root, shape, values } = new ParsedFilter(filter, this.state.cls?.name);
+    const { root, shape, values } = new ParsedFilter(filter, this.state.cls);
     return new Query(this.state.refined({ kind: "filter", filter: root }, shape, values));
   }
 

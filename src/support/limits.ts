@@ -8,6 +8,10 @@ export const LIMITS = {
   expressionSize: 2_000_000,
   filterParts: 2_000,
   filterDepth: 20,
+  /** Refs that a filter or a sort may go through, one behind another. */
+  refDepth: 5,
+  /** Each nested filter is a subquery. */
+  filterRefs: 50,
   listLength: 1_000_000,
   searchTextLength: 2_000,
   sortFields: 32,

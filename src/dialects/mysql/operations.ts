@@ -23,6 +23,9 @@ export const operationsWith = (asDouble: (sql: string) => string): Operations =>
     return `(${operand} ${test} AND ${exactly(operand)} ${test})`;
   },
   search: ([operand, pattern]) => `(${exactly(`LOWER(${operand})`)} LIKE LOWER(${pattern}) ESCAPE '!')`,
+  // FIND_IN_SET would miss an empty element.
+  hasElement: ([array, element]) =>
+    `(LOCATE(${exactly(`CONCAT(',', ${element}, ',')`)}, ${exactly(`CONCAT(',', ${array}, ',')`)}) > 0 AND CHAR_LENGTH(${array}) > 0)`,
   arithmetic: ([left, right], { detail, args }) => `(${signed(left, args[0])} ${detail} ${signed(right!, args[1])})`,
   divide: ([left, right], { type }) => `(${left} ${type.kind === "integer" ? "DIV" : "/"} NULLIF(${right}, 0))`,
   tuple: (args) => `CONCAT_WS(',', ${args.map((arg) => `HEX(CONCAT(${arg}))`).join(", ")})`,

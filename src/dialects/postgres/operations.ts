@@ -41,6 +41,10 @@ const operations: Operations = {
       ? `(${searchable(operand, call)} ILIKE ${pattern} ESCAPE '!')`
       : // The column's collation may know letters that the default does not. An empty piece lends it to the pattern.
         `(${searchable(`LOWER(${operand})`, call)} LIKE LOWER(${pattern} || LEFT(${operand}, 0)) ESCAPE '!')`,
+  hasElement: ([array, element], call) =>
+    call.args[0]!.type.column?.isArray
+      ? `(${array} @> ${element})`
+      : `(${cast(element!, "text")} = ANY(STRING_TO_ARRAY(${searchable(array, call)}, ',')))`,
   arithmetic: widened(standardOperations.arithmetic),
   negate: widened(standardOperations.negate),
   abs: widened(standardOperations.abs),

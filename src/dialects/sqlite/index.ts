@@ -79,6 +79,7 @@ const plainOperations: Operations = {
     return `(toman_json(${declared?.type === "jsonb" ? `JSON(${stored})` : stored}) = COALESCE(${value}, 'null'))`;
   },
   search: ([operand, pattern]) => `(${operand} GLOB ${pattern})`,
+  hasElement: ([array, element]) => `(INSTR(',' || ${array} || ',', ',' || ${element} || ',') > 0 AND ${array} <> '')`,
   arithmetic: atScale(standardOperations.arithmetic),
   aggregate: atScale(standardOperations.aggregate),
   mod: atScale(([left, right], call) =>

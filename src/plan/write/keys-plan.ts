@@ -1,10 +1,9 @@
 import { TOQueryError } from "../../errors/errors";
 import type { WriteModel } from "../../resolve/classes/write-model";
 import { requireSortable } from "../../resolve/model/grouping";
-import type { Expr } from "../../resolve/model/query-tree";
 import type { ResolveOptions } from "../../resolve/model/resolution";
 import { primaryKeyOf } from "../../resolve/model/stored-values";
-import { FALSE, TRUE } from "../../resolve/model/tree-nodes";
+import { constantOf } from "../../resolve/model/tree-search";
 import { isAggregated } from "../../resolve/model/uniqueness";
 import { resolveList, rowsStatement, type ListShape } from "../read/list-plan";
 import type { Planned } from "../sql/plans-by-value-kind";
@@ -53,14 +52,4 @@ export function compileKeys(
     ),
     loose: model.scope.resolution.loose,
   };
-}
-
-/** A filter of empty groups, such as `{ OR: [{}] }`, is always true. */
-function constantOf(condition: Expr): boolean | undefined {
-  if (condition === TRUE || condition === FALSE) return condition === TRUE;
-  if (condition.op !== "call" || !["and", "or", "not"].includes(condition.name)) return undefined;
-  const operands = condition.args.map(constantOf);
-  if (condition.name === "not") return operands[0] === undefined ? undefined : !operands[0];
-  const deciding = condition.name === "or";
-  return operands.includes(deciding) ? deciding : operands.includes(undefined) ? undefined : !deciding;
 }

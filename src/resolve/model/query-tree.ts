@@ -77,6 +77,7 @@ export type Operation =
   | "scalar"
   | "like"
   | "search"
+  | "hasElement"
   | "case"
   | "arithmetic"
   | "divide"

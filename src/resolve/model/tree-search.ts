@@ -1,5 +1,6 @@
 import type { Expr, Operation, Parameter, Query, Source } from "./query-tree";
 import { CLASS_BAG, SCOPE_BAG } from "./resolution";
+import { FALSE, TRUE } from "./tree-nodes";
 
 // Questions about resolved expressions.
 
@@ -83,4 +84,14 @@ export function staysInRow(expr: Expr, source: Source): boolean {
 
 export function parameterNames(exprs: readonly Expr[]): string[] {
   return [...new Set(parametersOf(exprs).flatMap(({ bag, name }) => (bag === CLASS_BAG ? [name] : [])))];
+}
+
+/** A filter of empty groups, such as `{ OR: [{}] }`, is always true. */
+export function constantOf(condition: Expr): boolean | undefined {
+  if (condition === TRUE || condition === FALSE) return condition === TRUE;
+  if (condition.op !== "call" || !["and", "or", "not"].includes(condition.name)) return undefined;
+  const operands = condition.args.map(constantOf);
+  if (condition.name === "not") return operands[0] === undefined ? undefined : !operands[0];
+  const deciding = condition.name === "or";
+  return operands.includes(deciding) ? deciding : operands.includes(undefined) ? undefined : !deciding;
 }
