@@ -9,7 +9,9 @@ export {
   TOValueError,
 } from "./errors/errors";
 export type { TOIssue } from "./errors/errors";
-export type { TOFilter, TOPage, TOPageRequest, TOWriteAllOptions } from "./manager/query-types";
+export type { TOFilter } from "./manager/filter-types";
+export type { TOListOptions, TOListPage } from "./manager/list-types";
+export type { TOPage, TOPageRequest, TOWriteAllOptions } from "./manager/query-types";
 export { TOManager } from "./manager/to-manager";
 export type { TOFindOptions, TOManagerOptions, TOTransactionOptions } from "./manager/to-manager";
 export type { TOQuery } from "./manager/to-query";

@@ -54,7 +54,8 @@ export const standardOperations: Operations = {
   scalar: ([query]) => query,
   like: ([operand, pattern, escape]) => `(${operand} LIKE ${pattern}${escape ? ` ESCAPE ${escape}` : ""})`,
   search: ([operand, pattern]) => `(LOWER(${operand}) LIKE LOWER(${pattern}) ESCAPE '!')`,
-  hasElement: ([array, element]) => `(POSITION(',' || ${element} || ',' IN ',' || ${array} || ',') > 0 AND ${array} <> '')`,
+  hasElement: ([array, element]) =>
+    `(POSITION(',' || ${element} || ',' IN ',' || ${array} || ',') > 0 AND ${array} <> '')`,
   case: (args) => {
     const branches = args.slice(0, -1).map((arg, i) => `${i % 2 === 0 ? "WHEN" : "THEN"} ${arg}`);
     return `(CASE ${branches.join(" ")} ELSE ${args.at(-1)} END)`;

@@ -17,7 +17,9 @@ export class FieldNames {
     if (typeof cls !== "function") return FieldNames.NONE;
     return getOrCreate(byClass, cls, () => {
       const { fields } = declarationOf(cls);
-      return new FieldNames(new Map(fields.map(({ name, bindings }) => [name, bindings.find((one) => one.kind === "ref")])));
+      return new FieldNames(
+        new Map(fields.map(({ name, bindings }) => [name, bindings.find((one) => one.kind === "ref")])),
+      );
     });
   }
 

@@ -3,13 +3,36 @@ import { TOQueryError } from "../errors/errors";
 import { suggest } from "../errors/suggest";
 import { LIMITS } from "../support/limits";
 import { FieldNames } from "./field-names";
-import { asList, asValue, Branch, gatherDotted, hasMembers, isStructure, itemsOf, membersOf, namesIn, type Member } from "./request-input";
+import {
+  asList,
+  asValue,
+  Branch,
+  gatherDotted,
+  hasMembers,
+  isStructure,
+  itemsOf,
+  membersOf,
+  namesIn,
+  type Member,
+} from "./request-input";
 
 // Request input: filters and sorts. They name fields and hold values, and never any query text.
 
 export const TEXT_OPERATORS = ["contains", "startsWith", "endsWith"] as const;
 export const ELEMENT_OPERATORS = ["has", "hasSome", "hasEvery"] as const;
-const OPERATORS = ["eq", "ne", "gt", "gte", "lt", "lte", "in", "notIn", "isNull", ...TEXT_OPERATORS, ...ELEMENT_OPERATORS] as const;
+const OPERATORS = [
+  "eq",
+  "ne",
+  "gt",
+  "gte",
+  "lt",
+  "lte",
+  "in",
+  "notIn",
+  "isNull",
+  ...TEXT_OPERATORS,
+  ...ELEMENT_OPERATORS,
+] as const;
 const QUANTIFIERS = ["some", "every", "none"] as const;
 const JUNCTIONS = ["AND", "OR", "NOT"] as const;
 
@@ -154,11 +177,15 @@ export class ParsedFilter {
 
   private test(field: string, operator: string, value: unknown): FilterNode {
     if (!isAmong(OPERATORS, operator))
-      this.fail(`${describeValue(field)} has the unknown operator ${describeValue(operator)}.${suggest(operator, OPERATORS)}`);
+      this.fail(
+        `${describeValue(field)} has the unknown operator ${describeValue(operator)}.${suggest(operator, OPERATORS)}`,
+      );
     if (value === undefined)
       this.fail(`${describeValue(field)} is undefined. Leave the key out to drop the condition.`);
     if (operator === "isNull" || (value === null && (operator === "eq" || operator === "ne"))) {
-      const kind = (operator === "isNull" ? this.flag(field, asValue(value)) : operator === "eq") ? "isNull" : "isNotNull";
+      const kind = (operator === "isNull" ? this.flag(field, asValue(value)) : operator === "eq")
+        ? "isNull"
+        : "isNotNull";
       this.note(`${field.length}:${field}${kind}`);
       return { kind, field };
     }
@@ -173,7 +200,8 @@ export class ParsedFilter {
       this.fail(`${describeValue(field)} takes one value under has. For a list, use hasSome or hasEvery.`);
     this.note(`${field.length}:${field}${operator}`);
     const values = Array.from(asList(given), (item) => {
-      if (item === null || item === undefined) this.fail(`${describeValue(field)} cannot hold ${item} under ${operator}.`);
+      if (item === null || item === undefined)
+        this.fail(`${describeValue(field)} cannot hold ${item} under ${operator}.`);
       this.note("");
       const value = asValue(item);
       return { bare: this.values.push(value) - 1, inArray: this.values.push([value]) - 1 };
@@ -183,11 +211,7 @@ export class ParsedFilter {
 
   /** SQL's `in` never matches a null in its list, and `not in` then matches nothing at all. */
   private membership(field: string, operator: "in" | "notIn", list: readonly unknown[]): FilterNode {
-    const test = this.comparison(
-      field,
-      operator,
-      list.filter((member) => member !== null).map(asValue),
-    );
+    const test = this.comparison(field, operator, list.filter((member) => member !== null).map(asValue));
     if (!list.includes(null)) return test;
     this.shape += "+null";
     return operator === "in"

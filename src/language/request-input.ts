@@ -24,11 +24,16 @@ export function isStructure(value: unknown): value is object {
  * are never split, and of an instance's getters only they are run.
  */
 export function membersOf(holder: object, isKnown: (name: string) => boolean): readonly Member[] {
-  return gathered(entriesOf(holder, isKnown), (key) => (key.includes("[") && !isKnown(key) ? atBracket(key) : undefined));
+  return gathered(entriesOf(holder, isKnown), (key) =>
+    key.includes("[") && !isKnown(key) ? atBracket(key) : undefined,
+  );
 }
 
 /** Gathers `customer.name` and `customer.id` under `customer`, where `leadsOn` says so. */
-export function gatherDotted(members: readonly Member[], leadsOn: (head: string, key: string) => boolean): readonly Member[] {
+export function gatherDotted(
+  members: readonly Member[],
+  leadsOn: (head: string, key: string) => boolean,
+): readonly Member[] {
   return gathered(members, (key) => {
     const dot = key.indexOf(".");
     return dot > 0 && leadsOn(key.slice(0, dot), key) ? [key.slice(0, dot), key.slice(dot + 1)] : undefined;
@@ -41,7 +46,9 @@ export function itemsOf(value: unknown): readonly unknown[] | undefined {
   if (!isStructure(value)) return undefined;
   const members = membersOf(value, () => false);
   if (members.length === 0 || !members.every(([name]) => /^\d*$/.test(name))) return undefined;
-  return [...members].sort(([a], [b]) => Number(a) - Number(b)).flatMap(([name, item]) => (name === "" ? item : [item]));
+  return [...members]
+    .sort(([a], [b]) => Number(a) - Number(b))
+    .flatMap(([name, item]) => (name === "" ? item : [item]));
 }
 
 /** A query string gives a list of one value bare. */

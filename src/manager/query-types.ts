@@ -1,33 +1,4 @@
-/** The fields that `filter` and `sort` can name. */
-type FieldName<T> = { [K in keyof T]-?: NonNullable<T[K]> extends (...args: never) => unknown ? never : K }[keyof T] &
-  string;
-
-/** A field's own type, or the text that a query string has for it. */
-type Given<V> = NonNullable<V> | string;
-
-type Operators<V> = {
-  readonly eq?: Given<V> | null;
-  readonly ne?: Given<V> | null;
-  readonly gt?: Given<V>;
-  readonly gte?: Given<V>;
-  readonly lt?: Given<V>;
-  readonly lte?: Given<V>;
-  readonly in?: readonly (Given<V> | null)[] | string;
-  readonly notIn?: readonly (Given<V> | null)[] | string;
-  readonly isNull?: boolean | string;
-  readonly contains?: string;
-  readonly startsWith?: string;
-  readonly endsWith?: string;
-};
-
-/** Conditions on a TO's own fields, all of which must hold. A bare value means `eq`, and a bare array `in`. */
-export type TOFilter<T> = {
-  readonly [K in FieldName<T>]?: Given<T[K]> | null | readonly (Given<T[K]> | null)[] | Operators<T[K]>;
-} & {
-  readonly AND?: TOFilter<T> | readonly TOFilter<T>[];
-  readonly OR?: TOFilter<T> | readonly TOFilter<T>[];
-  readonly NOT?: TOFilter<T> | readonly TOFilter<T>[];
-};
+import type { FieldName, IsFieldPath } from "./field-paths";
 
 /** Lets through only what the compiler knows no keys of, such as a parsed query string. */
 export type Unchecked<F> = unknown extends F
@@ -44,13 +15,14 @@ export type Trimmed<S extends string> = S extends ` ${infer Rest}`
     ? Trimmed<Rest>
     : S;
 type SortTerm<T> = `${"" | "+" | "-"}${FieldName<T>}`;
+type IsTerm<T, S extends string> = IsFieldPath<T, S extends `${"+" | "-"}${infer Path}` ? Path : S, false>;
 type IsSort<T, S extends string> = S extends `${infer Head},${infer Tail}`
-  ? Trimmed<Head> extends SortTerm<T>
+  ? IsTerm<T, Trimmed<Head>> extends true
     ? IsSort<T, Tail>
     : false
-  : Trimmed<S> extends SortTerm<T> | ""
+  : Trimmed<S> extends ""
     ? true
-    : false;
+    : IsTerm<T, Trimmed<S>>;
 
 /** A literal must name the TO's fields. Any other text is checked when the query runs. */
 export type CheckedSort<T, S> = S extends string

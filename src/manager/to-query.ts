@@ -1,7 +1,6 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
 import { describeValue } from "../errors/describe";
 import { TOQueryError } from "../errors/errors";
-import { narrowed, parseSelection } from "../language/field-selection";
 import { ParsedFilter } from "../language/filter";
 import { listQueryBuilder } from "../plan/read/list-plan";
 import { bindList, count, list, single, wholeNumber } from "../runtime/read/list";
@@ -9,9 +8,14 @@ import { page } from "../runtime/read/page";
 import type { QueryState } from "../runtime/read/query-state";
 import { stream } from "../runtime/read/stream";
 import { changeMatching } from "../runtime/write/query-writes";
-import { isArray, isRecord } from "../support/objects";
+import { isRecord } from "../support/objects";
 import { checkOptions, copyOfParams, settled } from "./calls";
-import type { CheckedSort, TOFilter, TOPage, TOPageRequest, TOWriteAllOptions, Unchecked } from "./query-types";
+import type { CheckedPath } from "./field-paths";
+import type { FlatFilter, TOFilter } from "./filter-types";
+import type { TOListOptions, TOListPage } from "./list-types";
+import { pageFor } from "./page-for";
+import type { CheckedSort, TOPage, TOPageRequest, TOWriteAllOptions, Unchecked } from "./query-types";
+import { filtered, selected, sorted, textOf, textOfList } from "./refinements";
 import type { CheckedSelection, SelectedTO } from "./selection-types";
 
 /** A query for TOs of one class. It never changes: each refinement returns a new query. `R` is what `select` has left of them. */
@@ -29,16 +33,18 @@ export interface TOQuery<T, R = T> {
   orderBy(fragment: string): TOQuery<T, R>;
 
   /**
-   * Adds conditions on the TO's own fields. It is safe for request input.
+   * Adds conditions on the TO's fields, and on those of its refs. It is safe for request input.
    *
    * ```ts
    * query.filter({ albumName: { contains: "sea" }, OR: [{ photoId: 1 }, { photoId: { gt: "10" } }] });
+   * query.filter({ customer: { name: "Ann" }, lines: { some: { qty: { gt: 5 } } }, tagIds: { has: 3 } });
    * ```
    */
   filter<F>(filter: Unchecked<F>): TOQuery<T, R>;
+  filter(filter: FlatFilter<T>): TOQuery<T, R>;
   filter(filter: TOFilter<T> | null | undefined): TOQuery<T, R>;
 
-  /** Sets the order by the TO's own fields, in place of any earlier one: `"-albumName,photoId"`. It is safe for request input. */
+  /** Sets the order by the TO's fields, in place of any earlier one: `"-customer.name,id"`. It is safe for request input. */
   sort<const S>(sort: CheckedSort<T, S>): TOQuery<T, R>;
 
   /**
@@ -68,6 +74,19 @@ export interface TOQuery<T, R = T> {
   /** A keyset page: no row is skipped or repeated, whatever is inserted between pages. */
   getPage(request: TOPageRequest): Promise<Required<TOPage<R>>>;
 
+  /**
+   * Answers a list screen's request: a query string, `URLSearchParams`, or the object that a parser made of one.
+   *
+   * ```ts
+   * // ?filter[status]=draft&sort=-number&fields=id,number&search=bolt&size=10&after=...
+   * await query.getPageFor(request.query, { filter: ["status", "customer.name"], search: ["number", "note"] });
+   * ```
+   */
+  getPageFor<const P extends string = string>(
+    request: unknown,
+    options?: TOListOptions<CheckedPath<T, P>>,
+  ): Promise<TOListPage<R>>;
+
   /** Gives the TOs one by one, in constant memory. The loop's body may query and write. */
   stream(): AsyncGenerator<R, void, undefined>;
 
@@ -95,35 +114,26 @@ export class Query<T, R = T> implements TOQuery<T, R> {
   constructor(private readonly state: QueryState) {}
 
   where(fragment: string, params?: object): TOQuery<T, R> {
-    const text = this.text("where", fragment);
+    const text = textOf(this.state, "where", fragment);
     return new Query(this.state.refined({ kind: "where", text }, text, copyOfParams(params, text)));
   }
 
   orderBy(fragment: string): TOQuery<T, R> {
-    const text = this.text("orderBy", fragment);
+    const text = textOf(this.state, "orderBy", fragment);
     return new Query(this.state.refined({ kind: "orderBy", text }, text));
   }
 
   filter(filter: unknown): TOQuery<T, R> {
     if (filter === undefined || filter === null) return new Query(this.state);
-    const { root, shape, values } = new ParsedFilter(filter, this.state.cls);
-    return new Query(this.state.refined({ kind: "filter", filter: root }, shape, values));
+    return new Query(filtered(this.state, new ParsedFilter(filter, this.state.cls)));
   }
 
   sort(sort: unknown): TOQuery<T, R> {
-    const text = isArray(sort) ? sort.map((term) => this.text("sort", term)).join() : this.text("sort", sort ?? "");
-    return new Query(text.trim() === "" ? this.state : this.state.refined({ kind: "sort", text }, text));
+    return new Query(sorted(this.state, textOfList(this.state, "sort", sort)));
   }
 
   select<const S>(fields: CheckedSelection<R, S>): TOQuery<T, SelectedTO<R, S>> {
-    const { state } = this;
-    const given: unknown = fields;
-    const text = isArray(given)
-      ? given.map((name) => this.text("select", name)).join()
-      : this.text("select", given ?? "");
-    if (text.trim() === "") return new Query(state);
-    const name = state.cls?.name;
-    return new Query(state.with({ selection: narrowed(state.selection, parseSelection(text, name), name) }));
+    return new Query(selected(this.state, textOfList(this.state, "select", fields)));
   }
 
   offset(count: number | string): TOQuery<T, R> {
@@ -155,6 +165,10 @@ export class Query<T, R = T> implements TOQuery<T, R> {
       checkOptions("getPage", request, "size", "after", "before");
       return page(this.state.forCall(), request?.size, request?.after, request?.before);
     }) as Promise<Required<TOPage<R>>>;
+  }
+
+  getPageFor(request: unknown, options?: TOListOptions): Promise<TOListPage<R>> {
+    return settled(() => pageFor(this.state.forCall(), request, options)) as Promise<TOListPage<R>>;
   }
 
   stream(): AsyncGenerator<R, void, undefined> {
@@ -189,11 +203,6 @@ export class Query<T, R = T> implements TOQuery<T, R> {
     if (runner) builder.setQueryRunner(runner);
     // MySQL has no offset without a limit.
     return builder.limit(limit ?? (offset === undefined ? undefined : Number.MAX_SAFE_INTEGER)).offset(offset);
-  }
-
-  private text(method: string, value: unknown): string {
-    if (typeof value === "string") return value;
-    throw new TOQueryError(`${this.state.cls?.name}: ${method} takes a string, not ${describeValue(value)}.`);
   }
 }
 

@@ -46,9 +46,12 @@ export class Position {
   refuseAsValue(field: RefField): never {
     const path = this.pathTo(field);
     const { many, isValues, target } = field.ref;
-    if (isValues) this.fail(`"${path}" is not a value but a collection of them. Test it with has, hasSome or hasEvery.`);
+    if (isValues)
+      this.fail(`"${path}" is not a value but a collection of them. Test it with has, hasSome or hasEvery.`);
     if (many) this.fail(`"${path}" is not a value but a collection of TOs. Test it with some, every or none.`);
-    return this.fail(`"${path}" is not a value but one TO. Name one of its fields, as in ${path}.${target.fields[0]?.name}.`);
+    return this.fail(
+      `"${path}" is not a value but one TO. Name one of its fields, as in ${path}.${target.fields[0]?.name}.`,
+    );
   }
 
   errorUnder(field: { readonly name: string }, operator: string): (problem: string) => Error {
@@ -63,7 +66,8 @@ export class Position {
 
 /** Why `has` cannot test a value of this type, if so. */
 export function whyNoElements({ kind, column }: ValueType): string | undefined {
-  if (kind !== "array" || !column) return `It needs an array or a collection of values, but this is ${describeKind(kind)}.`;
+  if (kind !== "array" || !column)
+    return `It needs an array or a collection of values, but this is ${describeKind(kind)}.`;
   const element = { kind: elementKind(column), nullable: true, column };
   if (!isComparable(element)) return `Elements of type ${describeUnordered(element)} cannot be compared.`;
   // Some databases store a simple-enum's array with commas between its members.

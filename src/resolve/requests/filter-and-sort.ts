@@ -6,7 +6,21 @@ import { compareAsRead, inListAsRead } from "../expressions/as-read";
 import { inList, roundingFor } from "../expressions/predicates";
 import { restrictResult } from "../model/grouping";
 import type { Expr, Order, Parameter } from "../model/query-tree";
-import { and, asText, call, choose, compareExact, FALSE, integer, isNull, not, or, sortable, strict, TRUE } from "../model/tree-nodes";
+import {
+  and,
+  asText,
+  call,
+  choose,
+  compareExact,
+  FALSE,
+  integer,
+  isNull,
+  not,
+  or,
+  sortable,
+  strict,
+  TRUE,
+} from "../model/tree-nodes";
 import { conjunctsOf, constantOf } from "../model/tree-search";
 import { describeKind, describeUnordered, isComparable, isTextual } from "../model/value-type";
 import { Position, whyNoElements } from "./field-lookup";
@@ -53,7 +67,12 @@ function asFlag(condition: Expr): Expr {
   return choose(condition, integer(1), integer(0));
 }
 
-function testElements(at: Position, field: ValueField | RefField, { operator, values }: ElementsNode, bag: number): Expr {
+function testElements(
+  at: Position,
+  field: ValueField | RefField,
+  { operator, values }: ElementsNode,
+  bag: number,
+): Expr {
   const error = at.errorUnder(field, operator);
   const { transformer } = field.options;
   if (field.kind === "value") {
@@ -78,7 +97,8 @@ function testElements(at: Position, field: ValueField | RefField, { operator, va
   if (tests.length === 0) return operator === "hasEvery" ? TRUE : FALSE;
   if (operator !== "hasEvery" || tests.length === 1) return rows.any(or(tests));
   // One subquery serves all the values, where one for each would be as many joins to plan.
-  const isMet = (test: Expr): Expr => compareExact("=", call("aggregate", [asFlag(test)], { kind: "integer", nullable: true }, "MAX"), integer(1));
+  const isMet = (test: Expr): Expr =>
+    compareExact("=", call("aggregate", [asFlag(test)], { kind: "integer", nullable: true }, "MAX"), integer(1));
   return rows.together(and(tests.map(isMet)));
 }
 

@@ -5,8 +5,31 @@ import { compare, fits } from "../expressions/unify";
 import type { Comparison } from "../../language/ast";
 import { restrictResult } from "../model/grouping";
 import type { Expr, Parameter, Query } from "../model/query-tree";
-import { and, asText, call, cast, choose, compareExact, exists, FALSE, integer, isNull, not, NULL, or, subquery, TRUE } from "../model/tree-nodes";
-import { conjunctsOf, constantOf, containsCall, descendantsOf, expressionsOf, parametersOf } from "../model/tree-search";
+import {
+  and,
+  asText,
+  call,
+  cast,
+  choose,
+  compareExact,
+  exists,
+  FALSE,
+  integer,
+  isNull,
+  not,
+  NULL,
+  or,
+  subquery,
+  TRUE,
+} from "../model/tree-nodes";
+import {
+  conjunctsOf,
+  constantOf,
+  containsCall,
+  descendantsOf,
+  expressionsOf,
+  parametersOf,
+} from "../model/tree-search";
 import { isAggregated } from "../model/uniqueness";
 import { isTextual } from "../model/value-type";
 import type { Position } from "./field-lookup";
@@ -39,12 +62,16 @@ export class NestedRows {
     const isWhole = isAggregated(query) && query.groupBy.length === 0;
     const usesKey = parametersOf(expressionsOf({ ...query, where: [] })).some((one) => parameters.includes(one));
     // As when it is loaded, only a to-one ref gets what its class computes from no rows.
-    if (isWhole && (ref.many || query.having.length > 0 || usesKey)) query.having.push(compareExact(">", ROW_COUNT, integer(0)));
+    if (isWhole && (ref.many || query.having.length > 0 || usesKey))
+      query.having.push(compareExact(">", ROW_COUNT, integer(0)));
     const nullable = keys.filter(({ type }) => type.nullable);
     this.lacksKey = (isWhole || !ref.route) && nullable.length > 0 ? or(nullable.map(isNull)) : undefined;
 
     const replacements = new Map(parameters.map((one, i) => [one, ref.route ? keys[i]! : this.keyFor(one)]));
-    this.at = parent.behind(field, replaceParameters(model, replacements, (message) => this.refuse(message)));
+    this.at = parent.behind(
+      field,
+      replaceParameters(model, replacements, (message) => this.refuse(message)),
+    );
   }
 
   /** The one field of a collection of values. */
@@ -108,7 +135,9 @@ export class NestedRows {
   }
 
   private refuse(problem: string): never {
-    return this.parent.fail(`Nothing can be tested or sorted through "${this.parent.pathTo(this.field)}", because ${problem}`);
+    return this.parent.fail(
+      `Nothing can be tested or sorted through "${this.parent.pathTo(this.field)}", because ${problem}`,
+    );
   }
 }
 
@@ -121,7 +150,11 @@ export function whyOutOfReach({ query }: ReadModel, { ref, keys }: RefField): st
 }
 
 /** Changes the model's query in place, and gives the model with its fields changed too. */
-function replaceParameters(model: ReadModel, replacements: ReadonlyMap<Parameter, Expr>, refuse: (message: string) => never): ReadModel {
+function replaceParameters(
+  model: ReadModel,
+  replacements: ReadonlyMap<Parameter, Expr>,
+  refuse: (message: string) => never,
+): ReadModel {
   const done = new Map<Expr, Expr>();
   const replaced = (expr: Expr): Expr => {
     if (!done.has(expr)) done.set(expr, rebuilt(expr));
