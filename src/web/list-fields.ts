@@ -1,6 +1,7 @@
 import type { TOClass } from "../declaration/types";
 import { ELEMENT_OPERATORS, TEXT_OPERATORS, type FilterOperator } from "../language/filter";
 import type { Field, ReadModel, RefField } from "../resolve/classes/read-model";
+import { asCompared } from "../resolve/model/json-paths";
 import { isComparable, isTextual, type ValueType } from "../resolve/model/value-type";
 import { Position, whyNoElements } from "../resolve/requests/field-lookup";
 import { whyOutOfReach } from "../resolve/requests/nested-rows";
@@ -73,7 +74,7 @@ function describe(modelOf: ModelOf, field: Exclude<Field, { kind: "object" }>, b
   const steps = [...before, { name: field.name, isCollection }];
   const base = { path: steps.map(({ name }) => name).join("."), steps };
   if (field.kind === "ref") return { ...base, ...ofRef(modelOf, field), isSortable: false };
-  const { type } = field.expr;
+  const { type } = asCompared(field.expr);
   const isSortable = isComparable(type) && !steps.some((step) => step.isCollection);
   return { ...base, type, operators: operatorsOf(type), isSortable };
 }
@@ -81,7 +82,7 @@ function describe(modelOf: ModelOf, field: Exclude<Field, { kind: "object" }>, b
 function ofRef(modelOf: ModelOf, { ref }: RefField): Pick<ListField, "type" | "operators"> {
   if (!ref.isValues) return { type: undefined, operators: ref.many ? [] : ["isNull"] };
   const [element] = modelOf(ref.target.cls).fields;
-  const type = element?.kind === "value" ? element.expr.type : undefined;
+  const type = element?.kind === "value" ? asCompared(element.expr).type : undefined;
   return { type, operators: type && isComparable(type) ? ELEMENT_OPERATORS : [] };
 }
 

@@ -2,6 +2,7 @@ import { describeValue } from "../../errors/describe";
 import { TOQueryError } from "../../errors/errors";
 import { suggest } from "../../errors/suggest";
 import type { ReadModel, RefField, ValueField } from "../classes/read-model";
+import { asCompared } from "../model/json-paths";
 import { describeKind, describeUnordered, elementKind, isComparable, type ValueType } from "../model/value-type";
 
 /** A class that a filter or a sort has reached, and the refs that led there. Errors name the whole path. */
@@ -27,7 +28,8 @@ export class Position {
   field(name: string): ValueField | RefField {
     const { fields } = this.model;
     const field = fields.find((candidate) => candidate.name === name);
-    if (field && field.kind !== "object") return field;
+    if (field?.kind === "value") return { ...field, expr: asCompared(field.expr) };
+    if (field?.kind === "ref") return field;
     if (field) this.fail(`"${this.pathTo(field)}" is not a value of the query, so it cannot be used here.`);
     const usable = fields.filter(({ kind }) => kind !== "object").map((candidate) => candidate.name);
     const place = this.prefix && ` in ${this.prefix.slice(0, -1)}`;

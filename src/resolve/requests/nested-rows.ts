@@ -4,6 +4,7 @@ import { VALUE } from "../classes/value-collections";
 import { compare, fits } from "../expressions/unify";
 import type { Comparison } from "../../language/ast";
 import { restrictResult } from "../model/grouping";
+import { asCompared } from "../model/json-paths";
 import type { Expr, Parameter, Query } from "../model/query-tree";
 import {
   and,
@@ -77,7 +78,9 @@ export class NestedRows {
   /** The one field of a collection of values. */
   element(): ValueField {
     const field = this.at.model.fields.find(({ name }) => name === VALUE);
-    return field?.kind === "value" ? field : this.refuse("its elements are not values of the query.");
+    return field?.kind === "value"
+      ? { ...field, expr: asCompared(field.expr) }
+      : this.refuse("its elements are not values of the query.");
   }
 
   /** Whether a row meets the condition. */
@@ -122,7 +125,7 @@ export class NestedRows {
 
   /** The parent's key as the nested class's `id` would take it. */
   private keyFor({ type, use, instant }: Parameter): Expr {
-    const key = this.field.keys[0]!;
+    const key = asCompared(this.field.keys[0]!);
     if (use === "presence") return key;
     if (use === "list" || instant) this.refuse("the nested class's id does not compare its key as one exact value.");
     if (key.type.column?.transformer !== type.column?.transformer)
