@@ -168,13 +168,14 @@ describeEachDatabase("a path into JSON", docs, (db) => {
       const make = (id: number, b: number) =>
         Object.assign(new DocTO(), { id, value: "stale", packed: { v: [1], a: { b } } });
       expect(await idsOf(toMan.createQuery(DocTO).sort("id"))).toEqual([7, 8]);
-      const to = make(8, 10);
-      await toMan.updateTO(to);
-      expect([to.value, (await db.ds.manager.findOneBy<any>("Doc", { id: 8 })).note]).toEqual([[1], "10"]);
+      await toMan.updateTO(make(8, 10));
+      expect((await db.ds.manager.findOneBy<any>("Doc", { id: 8 })).note).toBe("10");
       await errorOf(TOValueError, () => toMan.updateTO(make(8, 11)));
 
       const NewTO = declare("update Doc d set d.id = :id, d.packed = :packed");
-      await toMan.insertTO(Object.assign(new NewTO(), make(100, 10)));
+      const inserted = Object.assign(new NewTO(), make(100, 10));
+      await toMan.insertTO(inserted);
+      expect(inserted.value).toEqual([1]);
       await errorOf(TOValueError, () => toMan.insertTO(Object.assign(new NewTO(), make(101, 11))));
       expect(await idsOf(toMan.createQuery(DocTO).sort("id"))).toEqual([7, 8, 100]);
     });

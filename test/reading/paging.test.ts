@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { type TOQuery, TOQueryError } from "toman";
+import { TOManager, type TOQuery, TOQueryError } from "toman";
 import { type DataSource, EntitySchema } from "typeorm";
 import { beforeEach, expect, it } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase, errorOf, PhotoTO, sampleModel } from "../support";
@@ -132,6 +132,43 @@ describeEachDatabase("pages", events, (db) => {
       ),
       { seed, numRuns: 15 },
     );
+  });
+
+  // Never change these cursors: every later release has to open them. The first four were made by release 0.1.0.
+  it.each([
+    [
+      "select m.level, m.done from Mood m",
+      ["level", "done"],
+      "-level",
+      { other: "WzEsMjY1MjM2MDEyOSwzLG51bGwsbnVsbCwxXQ", postgres: "WzEsOTcyNjQ2NDk0LDMsbnVsbCxudWxsLCJ0cnVlIl0" },
+    ],
+    [
+      "select e.id, e.rank, e.serial, e.bytes from Event e",
+      ["id", "rank", "serial", "bytes"],
+      "-rank,serial,bytes",
+      {
+        other: "WzEsMTg1NTAzNTA0MiwwLG51bGwsIjkwMDcxOTkyNTQ3NDA5OTIiLHsiYnl0ZXMiOiJBUDg9In0sMjJd",
+        postgres: "WzEsNDE1MDgzOTU1NSwwLG51bGwsIjkwMDcxOTkyNTQ3NDA5OTIiLCJcXHgwMGZmIiwyMl0",
+      },
+    ],
+  ])("go both ways from a released cursor, for %s", async (read, fields, sort, cursors) => {
+    const query = db.toMan.createQuery(declareTO({ read }, fields)).sort(sort);
+    const cursor = db.kind === "postgres" ? cursors.postgres : cursors.other;
+    const sorted = await query.getResults();
+    expect((await query.getPage({ size: 9, after: cursor })).items).toEqual(sorted.slice(3, 12));
+    expect((await query.getPage({ size: 9, before: cursor })).items).toEqual(sorted.slice(0, 3));
+  });
+
+  it.each([
+    ["version 2", {}, "WzIsMTgzMjA2OTkwNywwLDNd"],
+    [
+      "a seal of version 1",
+      { cursorSecret: "k".repeat(32) },
+      "ASKYrh0o81auhInU0p5QQdRMkKz7DxA_DjpBNONMZmLzD2hhcfVvWw_GBQzXjamy2GDNUfWeESE13fC0Z8BCYbTv8y_fWN3Kxn4dq0irBSIo4mRcvMfixzfO7jrG3XiQs1lz8tNuOZAkE26SdH3aCg5457Zr8xXUB5LAvSWcVF63Jhgo7EhYVucMNvMiATxWs0cM712hE9kqS-7uCccGs8QiZ_AlGmXn3M9pziE",
+    ],
+  ])("go back from a stored cursor of %s", async (_, options, before) => {
+    const query = new TOManager(db.ds, options).createQuery(declareTO({ read: "select e.id from Event e" }, ["id"]));
+    expect((await query.getPage({ size: 5, before })).items).toEqual([{ id: 1 }, { id: 2 }]);
   });
 
   it("follow an order fragment with its own place for nulls", async () => {
