@@ -25,6 +25,13 @@ export interface WriteSql {
   readonly latest: string;
   /** Ends an insert, so that it passes over rows that are there already. `column` is any of the table's. */
   unlessPresent(column: string): string;
+  /** Present where `unlessPresent` counts the rows that it passes over: the insert in a form that counts only new ones. */
+  readonly ignoringFailures?: (insert: string) => string;
+  /**
+   * Present where a duplicate leaves a shared lock, which two transactions could not both raise. It ends an insert, so
+   * that a duplicate is locked for update, and the statement fails as `isLockedDuplicate` knows.
+   */
+  readonly lockingDuplicate?: (column: string) => string;
   update(parts: ChangeParts, set: readonly (readonly [column: string, value: string])[]): string;
   delete(parts: ChangeParts): string;
   /** A select that waits for every other transaction that has run it on the table. Absent where writers take turns anyway. */
@@ -67,6 +74,8 @@ export function mysqlWrites(driver: TypeormDriver, isMariaDb: boolean): WriteSql
     latest: " LOCK IN SHARE MODE",
     // INSERT IGNORE would pass over a broken foreign key too.
     unlessPresent: (column) => ` ON DUPLICATE KEY UPDATE ${column} = ${column}`,
+    ignoringFailures: (insert) => insert.replace("INSERT", "INSERT IGNORE"),
+    lockingDuplicate: (column) => ` ON DUPLICATE KEY UPDATE ${column} = (SELECT 1 UNION ALL SELECT 2)`,
     update: (parts, set) =>
       `UPDATE ${joined(parts)} SET ${set.map(([column, value]) => `${parts.alias}.${column} = ${value}`).join(", ")} WHERE ${parts.where}`,
     delete: (parts) => `DELETE ${parts.alias} FROM ${joined(parts)} WHERE ${parts.where}`,

@@ -18,6 +18,7 @@ import type { Planned, Variants } from "./sql/plans-by-value-kind";
 import type { Repeatable } from "./sql/repeatable";
 import type { Args } from "./sql/statement";
 import {
+  compileChildLock,
   compileHold,
   compileJunction,
   compileLookup,
@@ -156,6 +157,10 @@ export class AssignedRelation {
 
   junction(): JunctionPlan {
     return this.cached("junction", () => compileJunction(this.plans.planning, this.relation)).base;
+  }
+
+  childLock(): Repeatable {
+    return this.cached("child lock", () => compileChildLock(this.plans.planning, this.relation)).base.statement;
   }
 
   hold(): Repeatable {

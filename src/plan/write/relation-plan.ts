@@ -167,7 +167,7 @@ export function compileHold(
   return { statement: repeatableChange(planning, { kind: "update", source, set, where, isSequel: true }), loose: [] };
 }
 
-/** Empties a one-to-one's foreign key in the soft-deleted row that points at the key in toman's own bag. */
+/** Empties the foreign key of the soft-deleted rows that point at the key in toman's own bag. */
 export function compileVacate(planning: Planning, relation: Relation): Planned & { statement: Repeatable } {
   const source = bareSource(relation.entityMetadata, "replaced");
   const set = clearedColumns(relation).map((column) => ({ column, value: NULL }));
@@ -179,6 +179,20 @@ export function compileVacate(planning: Planning, relation: Relation): Planned &
     not(isNull(columnOf(source, source.entity.deleteDateColumn!))),
   ];
   return { statement: repeatableChange(planning, { kind: "update", source, set, where, isSequel: true }), loose: [] };
+}
+
+/** Locks the child whose key is in the row bag, unless it is deleted, and reads its key to its parent. */
+export function compileChildLock(planning: Planning, relation: Relation): Planned & { statement: Repeatable } {
+  const source = bareSource(relation.inverseEntityMetadata, "child");
+  const { deleteDateColumn } = source.entity;
+  const selection = new Selection();
+  for (const column of farColumns(relation)) selection.exact(columnOf(source, column));
+  const where = [
+    ...equalToStored(primaryKeyOf(source), ROW_BAG),
+    ...(deleteDateColumn ? [isNull(columnOf(source, deleteDateColumn))] : []),
+  ];
+  const lock = planning.dialect.lock("update", planning.driver.escape(source.alias));
+  return { statement: selection.from(planning, { ...emptyQuery(), sources: [source], where }, { lock }), loose: [] };
 }
 
 /** Reads columns in exact form, from a locked row whose key is in the row bag. */

@@ -4,7 +4,8 @@ import { takenRelations, type WriteModel } from "../../resolve/classes/write-mod
 import { sameColumn, sameTable, type Entity } from "../../resolve/model/entity-model";
 import { canBeEmptied } from "../../resolve/model/foreign-keys";
 import type { Expr, Source } from "../../resolve/model/query-tree";
-import { primaryKeyOf } from "../../resolve/model/stored-values";
+import { bareSource, primaryKeyOf } from "../../resolve/model/stored-values";
+import { emptyQuery } from "../../resolve/model/tree-nodes";
 import { descendantsOf, parameterNames, staysInRow } from "../../resolve/model/tree-search";
 import { fixedBy, rowIdentity } from "../../resolve/model/uniqueness";
 import { compileBoundValue } from "../sql/bound-value";
@@ -36,6 +37,8 @@ export interface WritePlan extends Planned {
   readonly targets: readonly [Target, ...Target[]];
   /** The relations to write after the row, or to empty before it is deleted. */
   readonly relations: readonly RelationAssignment[];
+  /** Finds the located row in the transaction's snapshot, under the TO's version. Absent where that is not needed or known. */
+  readonly inSnapshot: Repeatable | undefined;
   readonly idNames: readonly string[];
 }
 
@@ -99,7 +102,11 @@ export function compileWrite(
   const changesKey = settings.some(
     ({ column }) => column.isPrimary || key?.some((part) => sameColumn(part.column, column)),
   );
-  const isIndependent = key && isPlain && !changesKey && !readsOtherRows(query.where, root);
+  // One row's link is then another row's too.
+  const assignsBothSides =
+    kind === "update" &&
+    relations.some(({ relation }) => relations.some((other) => other.relation === relation.inverseRelation));
+  const isIndependent = key && isPlain && !changesKey && !assignsBothSides && !readsOtherRows(query.where, root);
   return {
     model,
     direct: key?.every(({ column }, i) => sameColumn(column, root.entity.primaryColumns[i])) ? inPlace?.one : undefined,
@@ -109,6 +116,14 @@ export function compileWrite(
     isCurrent,
     targets,
     relations,
+    inSnapshot:
+      version && relations.length > 0 && dialect.writes.latest
+        ? new Selection().from(planning, {
+            ...emptyQuery(),
+            sources: [bareSource(root.entity, root.alias)],
+            where: [...targets[0].change.where],
+          })
+        : undefined,
     idNames: parameterNames(query.where),
     loose: scope.resolution.loose,
   };

@@ -127,7 +127,7 @@ function resolveTarget(resolver: Resolver, root: Source, path: PathNode): Target
     if (isToMany(relation))
       resolver.fail(
         step,
-        `Only a collection of the updated entity can be assigned, and only whole, as in x.${relation.propertyPath} = :field. To change its rows, make that field an owned @Ref.`,
+        `Only a collection of the updated entity can be assigned, and only whole, as in x.${relation.propertyPath} = :field.${relation.isManyToMany ? " Change its rows through a class of their own." : " To change its rows, make that field an owned @Ref."}`,
       );
     const foreignKeys = holdsForeignKey(relation) ? relation.joinColumns : [];
     if (rest.length === 0 && foreignKeys.length > 0) return { source, columns: foreignKeys, relation, via: relation };

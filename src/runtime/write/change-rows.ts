@@ -13,7 +13,7 @@ import { isHeard } from "./hooks/audience";
 import { hearEntityChange } from "./hooks/entity-change";
 import { explainMiss, keyAt, locate, type Located } from "./locate";
 import { emptyRelations, writeRelations } from "./relations/relations";
-import { changeEach } from "./repeat";
+import { changeEach, selectEach } from "./repeat";
 import { checkInScope, guardHooked } from "./scope-checks";
 import { TreeUpkeep } from "./trees/tree-upkeep";
 import { withBag, type Change, type Subject } from "./write";
@@ -37,16 +37,26 @@ export async function changeRows(run: WriteRun, writes: readonly Change[]): Prom
     if (movesNode || ((heard || relations.length > 0) && isTree(change.source.entity)))
       await run.takeTurn(change.source.entity);
   const located = await locate(run, writes);
+  const mayBeStale = run.mayBeStale && first.kind === "update" && !(await areInSnapshot(run, located));
   const written = new Map<Target, Written[]>();
   for (const target of targets) {
     const present = located.filter((one) => hasRow(one, target));
     if (present.length > 0) written.set(target, await changeTarget(run, target, present, heard));
   }
   if (first.kind === "delete") return;
-  if (relations.length > 0) await writeRelations(run, written.get(targets[0])!);
+  if (relations.length > 0) await writeRelations(run, written.get(targets[0])!, mayBeStale);
   for (const [{ change, mayLeaveScope }, rows] of written)
     if (mayLeaveScope || heard || (relations.length > 0 && first.writes.hasScopeBeyondRow))
       await checkInScope(run, change.source.entity, rows);
+}
+
+/**
+ * A snapshot that has a row's version has its relations too. They are then read with no lock, which on MySQL would cover
+ * the gaps where other parents' children go.
+ */
+async function areInSnapshot(run: WriteRun, located: readonly Located[]): Promise<boolean> {
+  const { inSnapshot } = located[0]!.write.plan;
+  return !!inSnapshot && (await selectEach(run, inSnapshot, located)).every((rows) => rows.length > 0);
 }
 
 /** A TO that read blanks from an absent row may write them back. Any other value has nowhere to go. */

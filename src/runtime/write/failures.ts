@@ -4,6 +4,7 @@ import type { Target } from "../../plan/write/target-plan";
 import type { Assignment } from "../../resolve/classes/assignments";
 import { fixedColumns } from "../../resolve/classes/row-address";
 import { sameColumn, type Column } from "../../resolve/model/entity-model";
+import { OWN_BAG } from "../../resolve/model/resolution";
 import { parameterNames } from "../../resolve/model/tree-search";
 import { describeKey } from "../read/describe-key";
 import type { Change, Insert, Write } from "./write";
@@ -47,6 +48,14 @@ export function refused(
 }
 
 export function notFound(write: Change): TONotFoundError {
+  const { entity, addressing } = write.writes;
+  if (addressing?.byKey) {
+    const key = write.args[OWN_BAG] as readonly unknown[];
+    const parts = entity.primaryColumns.map(({ propertyPath }, i) => `${propertyPath} ${describeValue(key[i])}`);
+    return new TONotFoundError(
+      `${nameOf(write)}: The ${entity.name} with ${parts.join(" and ")} may not be ${write.kind}d, since no such row meets the write's conditions.`,
+    );
+  }
   return new TONotFoundError(`${nameOf(write)}: No row matches ${keyOf(write)}.`);
 }
 
@@ -71,7 +80,10 @@ export function conflict(write: Change, { version, change }: Target): TOConflict
   );
 }
 
-export function missingKey(write: Insert, column: Column): TOQueryError {
+export function missingKey(write: Insert, column: Column): Error {
+  // Whether a nested TO is new is for its sender to say, and so is its key.
+  const field = write.writes.addressing && fieldFor(write, [column]);
+  if (field) return refused(write, field, "it is missing, and a new row needs it");
   return new TOQueryError(
     `${nameOf(write)} cannot be inserted: ${write.writes.entity.name}.${column.propertyPath} is not generated, and neither id nor write gives it a value.`,
   );

@@ -1,9 +1,11 @@
 import type { BoundSql, Row } from "../../dialects/drivers/driver";
 import { escapeTable } from "../../dialects/identifiers";
+import { isLockedDuplicate } from "../../dialects/violations";
 import { namedBinder } from "../../plan/sql/named-parameters";
 import type { Cell } from "../../plan/write/insert-cells";
 import type { StoredRow } from "../../plan/write/stored-row";
 import { sameColumn, type Entity } from "../../resolve/model/entity-model";
+import type { MaybeAsync } from "../../support/maybe-async";
 import { setColumn } from "../../values/entity-columns";
 import { about, BatchMissed } from "./failures";
 import { CHARACTERS_IN_STATEMENT, selectEach, sizeOf } from "./repeat";
@@ -28,12 +30,27 @@ export async function runInsert(
   const results: Row[] = [];
   for (const { bound, count } of await statementsFor(run, entity, rows)) {
     const { sql, columns } = stored.returning;
-    const returned = await run.session.rows({ ...bound, sql: bound.sql + sql, columns });
+    const returned = await send(run, entity, (ending) =>
+      run.session.rows({ ...bound, sql: bound.sql + ending + sql, columns }),
+    );
     // A trigger may drop a row or send it elsewhere, and the others could then not be told apart.
     if (returned.length !== count && rows.length > 1) throw new BatchMissed();
     for (const row of returned) results.push(row);
   }
   return results;
+}
+
+/** Runs an insert. Where it fails over a duplicate that it has locked, it runs again for the database's own error. */
+async function send<T>(run: WriteRun, entity: Entity, insert: (ending: string) => MaybeAsync<T>): Promise<T> {
+  const { dialect, driver } = run.planning;
+  const { lockingDuplicate } = dialect.writes;
+  if (!run.updatesDuplicates || !lockingDuplicate) return insert("");
+  try {
+    return await insert(lockingDuplicate(driver.escape(entity.primaryColumns[0]!.databaseName)));
+  } catch (error) {
+    if (!isLockedDuplicate(error)) throw error;
+    return insert("");
+  }
 }
 
 export async function statementsFor(
@@ -104,7 +121,8 @@ async function insertAndRead(
     ),
   );
   if (rows.length > 1 && !keys.flat().includes(undefined)) {
-    for (const { bound } of await statementsFor(run, entity, rows)) await run.session.change(bound);
+    for (const { bound } of await statementsFor(run, entity, rows))
+      await send(run, entity, (ending) => run.session.change({ ...bound, sql: bound.sql + ending }));
   } else {
     for (const [i, row] of rows.entries()) {
       const generated = await insertByTypeorm(run, entity, row);
@@ -124,11 +142,8 @@ async function insertAndRead(
 }
 
 /** TypeORM knows how each database tells a generated key. It gives that in stored form. */
-async function insertByTypeorm(
-  { planning, session }: WriteRun,
-  entity: Entity,
-  { args, path, cells }: NewRow,
-): Promise<object> {
+async function insertByTypeorm(run: WriteRun, entity: Entity, { args, path, cells }: NewRow): Promise<object> {
+  const { planning, session } = run;
   const { dataSource, driver } = planning;
   const { binder, parameters } = namedBinder();
   const row = {};
@@ -142,7 +157,12 @@ async function insertByTypeorm(
     .filter(({ isPrimary }) => isPrimary)
     .map(({ propertyPath }) => propertyPath);
   if (generated.length > 0 && driver.isReturningSqlSupported("insert")) builder.returning(generated);
-  const raw: unknown = (await builder.setParameters(parameters).updateEntity(false).callListeners(false).execute()).raw;
+  builder.setParameters(parameters).updateEntity(false).callListeners(false);
+  const raw = await send(run, entity, async (ending): Promise<unknown> => {
+    if (ending === "") return (await builder.execute()).raw;
+    const [sql, values] = builder.getQueryAndParameters();
+    return session.runner.query(sql + ending, values);
+  });
   // A key too big for a number comes as text, to which TypeORM would append the row's position.
   const { insertId } = (raw ?? {}) as { insertId?: unknown };
   const counter = entity.generatedColumns.find(({ generationStrategy }) => generationStrategy === "increment");

@@ -8,7 +8,7 @@ import { changeRows } from "./change-rows";
 import { reread } from "./copy-back";
 import { mayBeHeard } from "./hooks/audience";
 import { keyAt, locate } from "./locate";
-import { elementsOf, parentsOf } from "./relations/elements";
+import { bareParents, elementsOf, parentsOf } from "./relations/elements";
 import { advanceShownVersion, writeLinks } from "./relations/links";
 import { checkInScope } from "./scope-checks";
 import { frozen, plansOfInstance, type Change, type WriteCall } from "./write";
@@ -49,7 +49,8 @@ export function changeLinks(
       write: touch,
       key: keyAt(row, plan.targets[0].key),
     }));
-    const parents = await parentsOf(run, assigned, written);
+    // Reading the members would lock the gaps between them on MySQL, where other parents' links go.
+    const parents = await (mode === "link" ? bareParents : parentsOf)(run, assigned, written);
     if (await writeLinks(run, assigned, parents, elementsOf(assigned, parents[0]!, given), mode)) {
       if (writes.hasScopeBeyondRow) await checkInScope(run, writes.entity, written);
       if (writes.entity.versionColumn ?? writes.entity.updateDateColumn) await changeRows(run, [touch]);

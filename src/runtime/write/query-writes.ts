@@ -13,6 +13,7 @@ import { spelt } from "../../support/tokens";
 import type { QueryState } from "../read/query-state";
 import { applyWrites } from "./apply";
 import { mayBeHeard } from "./hooks/audience";
+import { assignedElements } from "./relations/elements";
 import { selectEach } from "./repeat";
 import { prepareChange, writeCall, type Change } from "./write";
 import { allOrNothing, type WriteRun } from "./write-run";
@@ -21,21 +22,24 @@ import { allOrNothing, type WriteRun } from "./write-run";
 export function changeMatching(state: QueryState, kind: WriteKind, changes: Values, all: boolean): MaybeAsync<number> {
   const { caller, cls, limit, offset } = state;
   const own = caller.plans.of(cls).writes;
-  const fields = kind === "update" ? checkedFields(own, changes, state.params) : [];
   const args = state.args({ limit, offset });
-  const { statement, isNarrowed } = state.keysPlan(args);
+  const { statement, isNarrowed, keyLookalikes } = state.keysPlan(args);
   if (!isNarrowed && !all)
     throw new TOQueryError(
       `${own.name}: This query has no condition of its own, so it would ${kind} every row. If you mean that, pass { all: true }.`,
     );
 
-  // A parameter of the query's own condition may well be named after a field, and is no value to assign.
+  // A parameter of the query's own condition may well be named after a field, and is then no key or value to assign.
   const { assignedNames, conditionNames } = own.outline;
   const isField = (name: string): boolean => own.read.fields.some((field) => field.name === name);
+  const keyNames = keyLookalikes.flatMap(({ bag, name }) =>
+    (args[bag] as Values | undefined)?.[name] === state.params?.[name] ? [name] : [],
+  );
   const params = without(
     state.params,
-    assignedNames.filter((name) => isField(name) && !conditionNames.includes(name)),
+    [...keyNames, ...assignedNames.filter((name) => !conditionNames.includes(name))].filter(isField),
   );
+  const fields = kind === "update" ? checkedFields(own, changes, params) : [];
   const call = writeCall(caller, params);
   const writes = own.byKey(params, fields);
   const bound = statement.bind(args);
@@ -45,6 +49,10 @@ export function changeMatching(state: QueryState, kind: WriteKind, changes: Valu
   const sample = writeOf(writes.entity.primaryColumns.map(() => null));
   for (const target of sample.plan.targets)
     for (const { value } of target.assignments) compileBoundValue(value, writes.planning)?.(sample.args);
+  for (const assignment of kind === "update" ? sample.plan.relations : []) {
+    const parent = { write: sample, key: [], anchors: [], path: assignment.field.name, members: [] };
+    assignedElements(writes.relation(assignment), parent);
+  }
 
   return allOrNothing(call, mayBeHeard(sample), async (run) => {
     if (isTree(writes.entity)) await run.takeTurn(writes.entity);

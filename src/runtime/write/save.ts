@@ -7,11 +7,9 @@ import { about, notFound } from "./failures";
 import { reachesListeners } from "./hooks/audience";
 import { selectEach } from "./repeat";
 import { plansOfInstance, prepareChange, prepareInsert, type Subject, type Write, type WriteCall } from "./write";
-import { allOrNothing, type WriteRun } from "./write-run";
+import { allOrNothing, DEADLOCK_TRIES, type WriteRun } from "./write-run";
 
 export type Saved = "inserted" | "updated";
-
-const DEADLOCK_TRIES = 5;
 
 /** A TO of which it is not yet known whether it has a row. */
 interface Save extends Subject {
@@ -40,7 +38,7 @@ export async function saveAll(call: WriteCall, saves: readonly Save[]): Promise<
     try {
       return await allOrNothing(call, isHeard, async (run) => {
         outcomes = new Map();
-        isNested = run.mayBeStale;
+        isNested = run.updatesDuplicates = run.isNested;
         const isLatest = isNested && lost !== undefined;
         // With none of those rows there now, the duplicate was of another unique value.
         if (lost && (await existing(run, lost.fresh, isLatest)).size === 0) throw lost.error;
@@ -50,7 +48,7 @@ export async function saveAll(call: WriteCall, saves: readonly Save[]): Promise<
         return outcomes;
       });
     } catch (error) {
-      if (isDeadlock(error) && !isNested && ++deadlocks < DEADLOCK_TRIES) lost = undefined;
+      if (isDeadlock(error) && isHeard && !isNested && ++deadlocks < DEADLOCK_TRIES) lost = undefined;
       else if (isDuplicate(error) && error !== lost?.error)
         lost = { error, fresh: saves.filter(({ to }) => outcomes.get(to) === "inserted") };
       else throw error;
@@ -68,7 +66,10 @@ async function existing(run: WriteRun, saves: readonly Save[], isLatest: boolean
     const { isUnique } = writes.probe(false).base;
     if (!isUnique) await run.takeTurn(writes.entity);
     const { statement } = writes.probe(isLatest || !isUnique).for(group[0].args);
-    (await selectEach(run, statement, group)).forEach((rows, i) => rows.length > 0 && found.add(group[i]!));
+    // For many keys MySQL may scan the table, and so wait for the very rivals that wait for this transaction.
+    const mayScan = isLatest && run.planning.dialect.writes.latest !== "";
+    for (const some of mayScan ? group.map((save) => [save]) : [group])
+      (await selectEach(run, statement, some)).forEach((rows, i) => rows.length > 0 && found.add(some[i]!));
   }
   return found;
 }

@@ -1,6 +1,6 @@
 import type { Row } from "../../dialects/drivers/driver";
 import { escapeTable } from "../../dialects/identifiers";
-import { isViolation } from "../../dialects/violations";
+import { isDeadlock, isViolation } from "../../dialects/violations";
 import type { Planning } from "../../plan/sql/sql-writer";
 import type { Entity } from "../../resolve/model/entity-model";
 import type { MaybeAsync } from "../../support/maybe-async";
@@ -9,10 +9,16 @@ import { transact } from "../connection/transaction";
 import { BatchMissed } from "./failures";
 import type { Write, WriteCall } from "./write";
 
+export const DEADLOCK_TRIES = 10;
+
 /** One attempt at a call's writes. TOs are changed only once it has succeeded. */
 export class WriteRun {
   /** Whether rows were written together, so that a failure may be the batch's own. */
   hasBatched = false;
+  /** Whether its transaction may have read before it locks a parent, and so would miss what the lock waited for. */
+  mayBeStale: boolean;
+  /** Whether a row that an insert finds in its way will be updated in this same transaction. */
+  updatesDuplicates = false;
   /** The primary keys of the rows that were inserted, in exact form. */
   readonly insertedKeys = new Map<Write, Row>();
   /** The nested TOs that have been met, and the rows whose delete has begun. A graph may hold neither twice. */
@@ -25,9 +31,11 @@ export class WriteRun {
     readonly session: Session,
     /** Whether each TO is written by itself. */
     readonly singly: boolean,
-    /** Whether its transaction may have read before it locks a parent, and so would miss what the lock waited for. */
-    public mayBeStale = false,
-  ) {}
+    /** Whether it may be part of a caller's transaction. */
+    readonly isNested = false,
+  ) {
+    this.mayBeStale = isNested;
+  }
 
   get planning(): Planning {
     return this.call.plans.planning;
@@ -69,16 +77,20 @@ export function setField(session: Session, to: object, field: string, value: unk
  */
 export function allOrNothing<T>(call: WriteCall, isHeard: boolean, work: (run: WriteRun) => Promise<T>): MaybeAsync<T> {
   return call.caller.run("write", async (session) => {
-    for (let singly = isHeard; ; singly = true) {
-      const run = new WriteRun(call, session, singly, session.runner.isTransactionActive);
+    const isNested = !session.owned || session.runner.isTransactionActive;
+    for (let singly = isHeard, deadlocks = 0; ;) {
+      const run = new WriteRun(call, session, singly, isNested);
       let result: T;
       try {
         result = await transact(session, { joinable: singly }, () => work(run));
       } catch (error) {
+        // Links that are made from both of their ends at once lock the two rows in opposite orders.
+        if (!isNested && !isHeard && isDeadlock(error) && ++deadlocks < DEADLOCK_TRIES) continue;
         // One statement may break a constraint on its way, where the given order would not.
-        if (!singly && run.hasBatched && !session.isLost && (error instanceof BatchMissed || isViolation(error)))
-          continue;
-        throw error;
+        if (singly || !run.hasBatched || session.isLost || !(error instanceof BatchMissed || isViolation(error)))
+          throw error;
+        singly = true;
+        continue;
       }
       run.finish();
       return result;

@@ -49,7 +49,8 @@ export async function exactColumns(
   return found.map(([row]) => row!.slice(0, columns.length));
 }
 
-export async function parentsOf(
+/** The rows as parents that have no members. */
+export async function bareParents(
   run: WriteRun,
   assigned: AssignedRelation,
   written: readonly Written[],
@@ -61,17 +62,26 @@ export async function parentsOf(
     written.map(({ key }) => key),
     near,
   );
-  const parents = written.map((one, i) => ({
+  return written.map((one, i) => ({
     ...one,
     anchors: anchors[i]!,
     path: joinPath(one.write.path, assigned.name),
-    members: [] as RelatedRow[],
+    members: [],
   }));
+}
+
+export async function parentsOf(
+  run: WriteRun,
+  assigned: AssignedRelation,
+  written: readonly Written[],
+  mayBeStale = run.mayBeStale,
+): Promise<Parent[]> {
+  const parents = (await bareParents(run, assigned, written)).map((parent) => ({ ...parent }));
   const existing = parents.filter(({ write, anchors: own }) => write.kind !== "insert" && !own.includes(null));
   if (existing.length === 0) return parents;
   const { params, scope } = run.call;
   const subjects = existing.map(({ anchors: own, path }) => ({ args: [params, own, scope], path }));
-  const members = assigned.members(run.mayBeStale, subjects[0]!.args);
+  const members = assigned.members(mayBeStale, subjects[0]!.args);
   const found = await selectEach(run, members.statement, subjects);
   // A join of the nested class may give a row several times.
   existing.forEach(

@@ -16,12 +16,11 @@ import { changeEach } from "../repeat";
 import { prepareChange, withBag, type Change, type Subject } from "../write";
 import type { WriteRun } from "../write-run";
 import { keyPath, refuseAt, rowsNamed, type Element, type Parent } from "./elements";
+import { requireApart, stillInPlace, type Child } from "./rivals";
 
 // An unowned relation: only which rows are linked changes.
 
-interface Pair {
-  readonly parent: Parent;
-  readonly row: RelatedRow;
+interface Pair extends Child {
   readonly path: string;
   readonly given?: unknown;
 }
@@ -62,8 +61,9 @@ export async function writeLinks(
     }
     if (mode !== "unlink") for (const pair of named.values()) added.push(pair);
   }
-  await (relation.isManyToMany ? writeJunction : repoint)(run, assigned, removed, added);
-  return removed.length + added.length > 0;
+  if (relation.isManyToMany) return writeJunction(run, assigned, removed, added, mode === "link");
+  requireApart(assigned, parents, added);
+  return repoint(run, assigned, removed, added);
 }
 
 async function writeJunction(
@@ -71,31 +71,40 @@ async function writeJunction(
   assigned: AssignedRelation,
   removed: readonly Pair[],
   added: readonly Pair[],
-): Promise<void> {
+  mustCount: boolean,
+): Promise<boolean> {
   const { entity, cells, remove } = assigned.junction();
   const subjectOf = ({ parent, row, path }: Pair): Subject =>
     withBag({ args: [undefined, parent.anchors], path }, ROW_BAG, row.far);
-  await changeEach(run, remove, removed.map(subjectOf));
-  if (added.length === 0) return;
-  // A link that the field does not read, or that the other side has just made, is there already.
+  let changed = await changeEach(run, remove, removed.map(subjectOf));
+  if (added.length === 0) return changed > 0;
+  // A link that was not read, or that the other side has just made, is there already.
   const { dialect, driver } = run.planning;
   const ending = dialect.writes.unlessPresent(driver.escape(cells[0]!.column.databaseName));
-  for (const { bound } of await statementsFor(
-    run,
-    entity,
-    added.map((pair) => ({ ...subjectOf(pair), cells })),
-  ))
-    await run.session.change({ ...bound, sql: bound.sql + ending });
+  const ignoring = mustCount ? dialect.writes.ignoringFailures : undefined;
+  const rows = added.map((pair) => ({ ...subjectOf(pair), cells }));
+  for (const { bound, count } of await statementsFor(run, entity, rows)) {
+    const strict = { ...bound, sql: bound.sql + ending };
+    const inserted = await run.session.change(ignoring ? { ...bound, sql: ignoring(bound.sql) } : strict);
+    // A row may have been passed over for another reason than being there.
+    if (ignoring && inserted < count) await run.session.change(strict);
+    changed += inserted;
+  }
+  return changed > 0;
 }
 
 /** The link is the related row's own foreign key, so this is an update of that row. */
 async function repoint(
   run: WriteRun,
   assigned: AssignedRelation,
-  removed: readonly Pair[],
+  leftOut: readonly Pair[],
   added: readonly Pair[],
-): Promise<void> {
+): Promise<boolean> {
   const inverse = assigned.relation.inverseRelation!;
+  const removed = await stillInPlace(run, assigned, leftOut);
+  const doubtful = added.filter(({ parent, row }) => run.mayBeStale || spelt(row.far) === spelt(parent.anchors));
+  const linked = new Set(await stillInPlace(run, assigned, doubtful, ({ parent }) => parent.anchors));
+  const moved = added.filter((pair) => !linked.has(pair));
   const [lost] = removed;
   if (lost && !canBeEmptied(inverse)) {
     const { name } = inverse.entityMetadata;
@@ -105,22 +114,42 @@ async function repoint(
       `a ${name} cannot be unlinked, since its ${inverse.propertyPath} cannot be null. Delete it, or link it elsewhere`,
     );
   }
-  // One that is the parent's already, and that the field does not read, has nothing to change.
-  const moved = added.filter(({ parent, row }) => spelt(row.far) !== spelt(parent.anchors));
   await applyWrites(
     run,
     removed.map(({ row, path }) => repointing(run, assigned, row, undefined, path)),
   );
+  if (assigned.relation.isOneToOne)
+    await releaseDeleted(
+      run,
+      assigned,
+      moved.map(({ parent }) => parent),
+    );
   await applyWrites(
     run,
     moved.map(({ parent, row, path }) => repointing(run, assigned, row, parent.anchors, path)),
   );
   for (const { given } of [...removed, ...moved])
     if (isRecord(given)) advanceShownVersion(run, assigned.nested.model, given);
+  return removed.length + moved.length > 0;
+}
+
+/** Soft-deleted rows would go on holding a one-to-one's only place, or a parent that is to go. */
+export async function releaseDeleted(
+  run: WriteRun,
+  assigned: AssignedRelation,
+  parents: readonly Parent[],
+): Promise<void> {
+  const inverse = assigned.relation.inverseRelation!;
+  if (!inverse.entityMetadata.deleteDateColumn || !canBeEmptied(inverse)) return;
+  await changeEach(
+    run,
+    assigned.vacate(),
+    parents.map(({ anchors, path }) => ({ args: [undefined, anchors], path })),
+  );
 }
 
 /** The update that points a related row at a parent, or at none. */
-export function repointing(
+function repointing(
   run: WriteRun,
   assigned: AssignedRelation,
   row: RelatedRow,

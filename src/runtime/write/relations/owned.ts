@@ -6,15 +6,15 @@ import { compileBoundValue } from "../../../plan/sql/bound-value";
 import type { RelatedRow } from "../../../plan/write/relation-plan";
 import { subtypesByType } from "../../../resolve/classes/subtypes";
 import { holdsForeignKey } from "../../../resolve/model/entity-model";
-import { canBeEmptied } from "../../../resolve/model/foreign-keys";
 import { groupBy, isRecord, type Values } from "../../../support/objects";
 import { spelt } from "../../../support/tokens";
 import { applyWrites } from "../apply";
 import { about, joinPath } from "../failures";
-import { changeEach } from "../repeat";
 import { prepareChange, prepareInsert, type Change, type Insert, type Placement } from "../write";
 import type { WriteRun } from "../write-run";
 import { checked, exactColumns, keyPath, refuseAt, rowsNamed, type Element, type Parent } from "./elements";
+import { releaseDeleted } from "./links";
+import { requireApart, stillInPlace, type Child } from "./rivals";
 
 // An owned relation: each nested TO is written through its own class.
 
@@ -22,7 +22,7 @@ import { checked, exactColumns, keyPath, refuseAt, rowsNamed, type Element, type
 export interface Sorted {
   readonly updates: Change[];
   readonly inserts: { readonly parent: Parent; readonly write: Insert }[];
-  readonly leftOut: { readonly parent: Parent; readonly row: RelatedRow }[];
+  readonly leftOut: Child[];
 }
 
 export async function sortOwned(
@@ -33,6 +33,11 @@ export async function sortOwned(
 ): Promise<Sorted> {
   const { relation, keys, name } = assigned;
   const rows = await rowsNamed(run, assigned, elements);
+  requireApart(
+    assigned,
+    parents,
+    [...rows].map(([{ parent }, row]) => ({ parent, row })),
+  );
   const isGenerated = keys[0]!.some(({ column }) => column.isGenerated);
   const sorted: Sorted = { updates: [], inserts: [], leftOut: [] };
   const taken = new Set<string>();
@@ -44,7 +49,7 @@ export async function sortOwned(
     // Whether the row is another's or is not there at all is no business of the caller's.
     if (row ? !isMemberOf(parent, row) : named && isGenerated)
       refuse(
-        `it is not the key of one of this ${parent.write.writes.entity.name}'s ${name}. Leave it out for a new one`,
+        `it is not the key of one of this ${parent.write.writes.entity.name}'s ${name}. ${isGenerated ? "Leave it out for a new one" : "A new one needs a key that is free"}`,
       );
     if (!named && wasReadInPart(to))
       refuse("it was not selected, so this TO cannot be told from a new one. Select it too");
@@ -93,7 +98,8 @@ function checkClaims({ writes, anchors }: Placement, { parent, path, given }: El
 }
 
 /** Deletes rows through the nested class, with all that they own. */
-export async function deleteOwned(run: WriteRun, assigned: AssignedRelation, rows: Sorted["leftOut"]): Promise<void> {
+export async function deleteOwned(run: WriteRun, assigned: AssignedRelation, leftOut: readonly Child[]): Promise<void> {
+  const rows = holdsForeignKey(assigned.relation) ? leftOut : await stillInPlace(run, assigned, leftOut);
   const { tablePath } = assigned.relation.inverseEntityMetadata;
   // Rows may own each other in a circle.
   const fresh = rows.filter(({ row }) => run.met.size < run.met.add(tablePath + spelt(row.key)).size);
@@ -138,12 +144,11 @@ export async function writeOwned(
   const { updates, inserts, leftOut } = await sortOwned(run, assigned, parents, elements);
   await deleteOwned(run, assigned, leftOut);
   await applyWrites(run, updates);
-  // A soft-deleted row would go on holding the one place that its successor needs.
-  if (relation.isOneToOne && relation.inverseEntityMetadata.deleteDateColumn && canBeEmptied(relation.inverseRelation!))
-    await changeEach(
+  if (relation.isOneToOne)
+    await releaseDeleted(
       run,
-      assigned.vacate(),
-      inserts.map(({ parent }) => ({ args: [undefined, parent.anchors], path: parent.path })),
+      assigned,
+      inserts.map(({ parent }) => parent),
     );
   await applyWrites(
     run,
