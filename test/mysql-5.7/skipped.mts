@@ -23,6 +23,8 @@ export const skippedTests: Record<string, string> = {
   "follows changeUser": "It logs in with no password",
   "of more values than a statement can bind [mysql] > takes few statements": BATCHES,
   "keeps NULL behind a default, a key to a soft-deleted row, and microseconds": BATCHES,
+  "as many statements for many rows as for few": BATCHES,
+  "go in few statements past a driver's limit on values": BATCHES,
   "'docs/cheat-sheet.md' runs": REF_LIMIT,
   "'docs/declaring.md' runs": REF_LIMIT,
 };
