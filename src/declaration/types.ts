@@ -1,3 +1,5 @@
+import type { FieldSchema } from "./standard-schema";
+
 /** A TO class. toman calls its constructor with no arguments. */
 export type TOClass<T extends object = object> = new () => T;
 
@@ -33,6 +35,8 @@ export interface FieldOptions {
   /** Stands in for null. A function is called for each TO. */
   default?: unknown;
   transformer?: FieldTransformer;
+  /** The field's own rule, such as `z.email()`. `fromJSON` applies it to a value that is not null, and keeps its result. */
+  schema?: FieldSchema;
 }
 
 export interface RefOptions {

@@ -1,5 +1,5 @@
+import { requestError } from "../errors/blame";
 import { describeValue } from "../errors/describe";
-import { TOQueryError } from "../errors/errors";
 import { suggest } from "../errors/suggest";
 import { LIMITS } from "../support/limits";
 import { groupBy } from "../support/objects";
@@ -14,7 +14,7 @@ export interface FieldSelection {
 /** Reads `"id,customer.name"`. It names fields, and never holds query text. */
 export function parseSelection(text: string, className: string): FieldSelection {
   const refuse = (problem: string): never => {
-    throw new TOQueryError(`${className} select: ${problem}`);
+    throw requestError(`${className} select`, problem);
   };
   const names = text.split(",", LIMITS.selectedFields + 1);
   if (names.length > LIMITS.selectedFields) refuse(`A selection may name ${LIMITS.selectedFields} fields.`);
@@ -48,8 +48,9 @@ export function narrowed(
   if (!earlier || !later) return later ?? earlier;
   const fields = [...later.fields].map(([name, inner]) => {
     if (!earlier.fields.has(name))
-      throw new TOQueryError(
-        `${className} select: There is no field ${describeValue(name)}.${suggest(name, earlier.fields.keys())}`,
+      throw requestError(
+        `${className} select`,
+        `There is no field ${describeValue(name)}.${suggest(name, earlier.fields.keys())}`,
       );
     return [name, narrowed(earlier.fields.get(name), inner, className)] as const;
   });

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager } from "typeorm";
+import type { TOSchema } from "../declaration/standard-schema";
 import type { TOClass } from "../declaration/types";
 import { describeValue } from "../errors/describe";
 import { TOError, TOQueryError } from "../errors/errors";
@@ -17,7 +18,9 @@ import { changeLinks } from "../runtime/write/link";
 import { prepareSave, saveAll } from "../runtime/write/save";
 import { plansOfInstance, writeCall, type WriteCall } from "../runtime/write/write";
 import type { MaybeAsync } from "../support/maybe-async";
+import type { BodyPurpose } from "../web/body-rules";
 import { fromJSON } from "../web/from-json";
+import { schemaOf } from "../web/schema";
 import { checkedParams, checkOptions, copyOfParams, settled, withParams } from "./calls";
 import { scopeValues, scopingOf } from "./scoping";
 import { Query, type TOQuery } from "./to-query";
@@ -45,6 +48,13 @@ export interface TOManagerOptions {
   scopeParams?: (() => object | null | undefined) | undefined;
   /** Seals the cursors of pages, so that they reveal nothing and cannot be forged. At least 32 random characters. */
   cursorSecret?: string | undefined;
+}
+
+export interface TOBodyOptions {
+  /** `insert` requires what an insert needs. Both keep only what is written, and `update` the id and the version too. */
+  for?: "insert" | "update" | undefined;
+  /** Makes an issue of every key that is not kept. */
+  strict?: boolean | undefined;
 }
 
 export interface TOFindOptions {
@@ -255,9 +265,35 @@ export class TOManager {
     return this.write(params, (call) => changeLinks(call, "unlink", to, field, keys));
   }
 
-  /** A TO from a request body: declared fields only, converted and checked. A field that the body lacks is undefined. */
-  fromJSON<T extends object>(cls: TOClass<T>, body: unknown): T {
-    return fromJSON(this.caller.plans, cls, body) as T;
+  /**
+   * A TO from a request body: declared fields only, converted and checked. A field that the body lacks is undefined.
+   *
+   * ```ts
+   * toMan.fromJSON(PhotoTO, request.body, { for: "insert" }); // a TOValueError lists each fault, by its path
+   * ```
+   */
+  fromJSON<T extends object>(cls: TOClass<T>, body: unknown, options?: TOBodyOptions): T {
+    checkOptions("fromJSON", options, "for", "strict");
+    const purpose =
+      options?.for === undefined ? "any" : checkedPurpose("fromJSON's for", options.for, ["insert", "update"]);
+    return fromJSON(this.caller.plans, { cls, purpose }, body, options?.strict ?? false) as T;
+  }
+
+  /**
+   * A Standard Schema that gives the TO, and a Standard JSON Schema. It may be made before the DataSource is initialized.
+   *
+   * ```ts
+   * publicProcedure.input(toMan.schemaOf(PhotoTO, "insert")).mutation(({ input }) => toMan.insertTO(input));
+   * ```
+   */
+  schemaOf<T extends object>(
+    cls: TOClass<T>,
+    purpose: "read" | "insert" | "update",
+    options?: Pick<TOBodyOptions, "strict">,
+  ): TOSchema<T> {
+    checkOptions("schemaOf", options, "strict");
+    const slot = { cls, purpose: checkedPurpose("schemaOf's purpose", purpose, ["read", "insert", "update"]) };
+    return schemaOf(() => this.caller.plans, slot, options?.strict ?? false);
   }
 
   /** A TO from an entity that is in memory, with no query. */
@@ -289,4 +325,9 @@ export class TOManager {
 function lockOf(options: TOFindOptions | undefined): TOFindOptions["lock"] {
   checkOptions("findTO", options, "lock");
   return options?.lock;
+}
+
+function checkedPurpose(what: string, purpose: BodyPurpose, known: readonly BodyPurpose[]): BodyPurpose {
+  if (known.includes(purpose)) return purpose;
+  throw new TOQueryError(`${what} is one of ${known.join(", ")}, not ${describeValue(purpose)}.`);
 }

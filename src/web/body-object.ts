@@ -1,5 +1,7 @@
-import { mismatch } from "../errors/mismatch";
+import { mismatch, Mismatch } from "../errors/mismatch";
+import { nearest } from "../errors/suggest";
 import { findDescriptor, isRecord, type Values } from "../support/objects";
+import type { BodyReading } from "./body-reading";
 import { FormNode, isForm } from "./form";
 
 /** A part of a body that has named members. */
@@ -19,6 +21,36 @@ export function memberOf(object: BodyObject, name: string): unknown {
     : undefined;
 }
 
-export function isNull(value: unknown): boolean {
+export function isNullPart(value: unknown): boolean {
   return value === null || (value instanceof FormNode && value.isBlank);
+}
+
+/** The names under which the object has a value. */
+function namesIn(object: BodyObject): Iterable<string> {
+  return object instanceof FormNode ? object.names : Object.keys(object).filter((name) => object[name] !== undefined);
+}
+
+export function missing(): never {
+  throw new Mismatch("it is required");
+}
+
+/** Makes an issue of each key that is not kept. `declared` are the fields that the class has all the same. */
+export function refuseOthers(
+  object: BodyObject,
+  kept: readonly string[],
+  declared: readonly string[],
+  reading: BodyReading,
+): void {
+  for (const name of namesIn(object)) {
+    if (reading.stopped) return;
+    if (kept.includes(name)) continue;
+    const likely = nearest(name, kept);
+    reading.at(name, () => {
+      throw new Mismatch(
+        declared.includes(name)
+          ? "it cannot be written"
+          : `there is no such field${likely ? `. Did you mean "${likely}"?` : ""}`,
+      );
+    });
+  }
 }

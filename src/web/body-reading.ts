@@ -1,3 +1,4 @@
+import type { FieldSchema, SchemaResult } from "../declaration/standard-schema";
 import type { TOIssue } from "../errors/errors";
 import { Mismatch } from "../errors/mismatch";
 import { LIMITS } from "../support/limits";
@@ -7,12 +8,17 @@ class PastLimit extends Mismatch {}
 
 /** The state of one `fromJSON` call: where it is in the body, what it has found wrong, and how much it has read. */
 export class BodyReading {
-  readonly issues: TOIssue[] = [];
+  readonly issues: BodyIssue[] = [];
+  /** The fields' own rules that have yet to answer. */
+  readonly pending: Promise<void>[] = [];
   /** Whether part of the body was left unread. */
   stopped = false;
   private readonly steps: (string | number)[] = [];
   private tos = 0;
   private values = 0;
+
+  /** With `isStrict`, a key that is not kept is an issue. */
+  constructor(readonly isStrict = false) {}
 
   /** Undefined where `read` finds an issue. */
   attempt(read: () => unknown): unknown {
@@ -22,7 +28,7 @@ export class BodyReading {
       return read();
     } catch (error) {
       if (!(error instanceof Mismatch)) throw error;
-      this.issues.push({ path: this.path, message: error.message });
+      this.issues.push({ path: [...this.steps], message: error.message });
       if (error instanceof PastLimit) this.stopped = true;
       return undefined;
     }
@@ -51,7 +57,36 @@ export class BodyReading {
       throw new PastLimit(`a body may nest ${LIMITS.bodyDepth} deep, and cannot hold itself`);
   }
 
-  private get path(): string {
-    return this.steps.map((step, i) => (typeof step === "number" ? `[${step}]` : i > 0 ? `.${step}` : step)).join("");
+  /** Applies a field's own rule to its value, and hands on what that gives. */
+  applyRule(schema: FieldSchema, value: unknown, accept: (result: unknown) => void): void {
+    const here = [...this.steps];
+    const settle = (result: SchemaResult<unknown>): void => {
+      const outer = this.steps.splice(0, Infinity, ...here);
+      if (!result.issues) this.attempt(() => accept(result.value));
+      for (const { message, path = [] } of result.issues ?? []) {
+        const inner = path.map((step) => (typeof step === "object" ? step.key : step));
+        if (this.issues.length < LIMITS.bodyIssues)
+          this.issues.push({
+            path: [...here, ...inner.map((key) => (typeof key === "number" ? key : String(key)))],
+            message,
+          });
+      }
+      this.steps.splice(0, Infinity, ...outer);
+    };
+    const result = schema["~standard"].validate(value);
+    if ("then" in result) this.pending.push(Promise.resolve(result).then(settle));
+    else settle(result);
   }
+}
+
+export interface BodyIssue {
+  readonly path: readonly (string | number)[];
+  readonly message: string;
+}
+
+export function asTOIssue({ path, message }: BodyIssue): TOIssue {
+  return {
+    path: path.map((step, i) => (typeof step === "number" ? `[${step}]` : i > 0 ? `.${step}` : step)).join(""),
+    message,
+  };
 }

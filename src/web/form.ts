@@ -46,6 +46,10 @@ export class FormNode {
     return !this.children && this.values.length === 1 && this.values[0] === "";
   }
 
+  get names(): Iterable<string> {
+    return this.children?.keys() ?? [];
+  }
+
   member(name: string): FormNode | undefined {
     return this.children?.get(name);
   }

@@ -1,142 +1,154 @@
 import { leaveUndefined } from "../declaration/partial";
 import type { TOClass } from "../declaration/types";
-import { TOValueError } from "../errors/errors";
+import { TODefinitionError, TOValueError } from "../errors/errors";
 import { mismatch } from "../errors/mismatch";
-import type { ClassPlans, Plans } from "../plan/plans";
-import type { Field, ObjectField, RefField } from "../resolve/classes/read-model";
-import { classForType, typeFieldOf } from "../resolve/classes/subtypes";
-import type { Column } from "../resolve/model/entity-model";
-import { parametersOf } from "../resolve/model/tree-search";
-import { typeOfColumn } from "../resolve/model/value-type";
+import type { Plans } from "../plan/plans";
+import type { RefField } from "../resolve/classes/read-model";
+import { typeFieldOf, typeNamed } from "../resolve/classes/subtypes";
 import { getOrCreate, isArray } from "../support/objects";
-import { bodyObject, isNull, memberOf, type BodyObject } from "./body-object";
-import { BodyReading } from "./body-reading";
+import { bodyObject, isNullPart, memberOf, missing, refuseOthers, type BodyObject } from "./body-object";
+import { asTOIssue, BodyReading } from "./body-reading";
+import {
+  choicesOf,
+  hasGeneratedKey,
+  rulesOf,
+  valueRule,
+  type BodyPurpose,
+  type BodySlot,
+  type FieldRule,
+} from "./body-rules";
+import { objectReader } from "./embedded-reader";
 import { FormNode } from "./form";
-import { compileJsonReader } from "./json-value";
+import { compileJsonReader, type JsonReader } from "./json-value";
 
-type FieldReader = (value: unknown, reading: BodyReading) => unknown;
-
-const readersByClass = new WeakMap<ClassPlans, ReadonlyMap<string, FieldReader>>();
-
-export function fromJSON(plans: Plans, cls: TOClass, body: unknown): object {
-  const { name } = plans.of(cls).source;
-  const reading = new BodyReading();
-  const to = reading.attempt(() => readTO(plans, cls, body, reading));
-  const { issues, stopped } = reading;
-  if (issues.length === 0) return to as object;
-  throw new TOValueError(`The body does not fit ${name}${stopped ? ", and was not read to its end" : ""}:`, issues);
+export function fromJSON(plans: Plans, slot: BodySlot, body: unknown, isStrict: boolean): object {
+  const { name } = plans.of(slot.cls).source;
+  const reading = new BodyReading(isStrict);
+  const to = readBody(plans, slot, body, reading);
+  const { issues, stopped, pending } = reading;
+  if (pending.length > 0) {
+    for (const rule of pending) rule.catch(() => undefined);
+    throw new TODefinitionError(
+      `${name}: A field's schema is asynchronous, and fromJSON is not. Await the validate of schemaOf instead.`,
+    );
+  }
+  if (issues.length === 0) return to!;
+  throw new TOValueError(
+    `The body does not fit ${name}${stopped ? ", and was not read to its end" : ""}:`,
+    issues.map(asTOIssue),
+  );
 }
 
-function readTO(plans: Plans, cls: TOClass, body: unknown, reading: BodyReading): object {
+/** The TO counts only if the reading ends with no issue. */
+export function readBody(plans: Plans, slot: BodySlot, body: unknown, reading: BodyReading): object | undefined {
+  return reading.attempt(() => readTO(plans, slot, body, reading)) as object | undefined;
+}
+
+function readTO(plans: Plans, slot: BodySlot, body: unknown, reading: BodyReading): object | undefined {
   const object = bodyObject(body);
   reading.countTO();
-  const classPlans = plans.of(subtypeOfBody(plans.of(cls), object, reading));
-  const readers = getOrCreate(
-    readersByClass,
-    classPlans,
-    () => new Map(classPlans.model.fields.map((field) => [field.name, compileField(plans, classPlans, field)])),
-  );
-  const to = new classPlans.source.cls() as Record<string, unknown>;
-  for (const [name, read] of readers) {
-    const given = memberOf(object, name);
-    const value = given === undefined ? undefined : reading.at(name, () => read(given, reading));
-    if (value === undefined) leaveUndefined(to, name);
-    else to[name] = value;
+  const cls = classOf(plans, slot, object, reading);
+  if (!cls) return undefined;
+  const isGiven = (name: string): boolean => {
+    const value = memberOf(object, name);
+    return value !== undefined && !isNullPart(value);
+  };
+  const isNew = slot.purpose === "save" && hasGeneratedKey(slot) && !slot.keys![0]!.every(isGiven);
+  const purpose = slot.purpose === "save" ? (isNew ? "insert" : "update") : slot.purpose;
+  const rules = rulesOf(plans, { ...slot, cls, purpose });
+  const { fields } = plans.of(cls).model;
+
+  const to = new cls() as Record<string, unknown>;
+  if (rules.length < fields.length) for (const { name } of fields) if (name in to) leaveUndefined(to, name);
+  for (const rule of rules) reading.at(rule.field.name, () => readField(plans, rule, purpose, object, to, reading));
+  if (purpose === "key" && slot.keys!.length > 1 && !slot.keys!.some((key) => key.every(isGiven)))
+    reading.at(slot.keys![0]![0]!, missing);
+  if (reading.isStrict) {
+    // A form may well send the blank key and version of a new row.
+    const kept = (isNew ? rulesOf(plans, { ...slot, cls, purpose: "update" }) : rules).map(({ field }) => field.name);
+    refuseOthers(
+      object,
+      kept,
+      fields.map(({ name }) => name),
+      reading,
+    );
   }
   return to;
 }
 
-function subtypeOfBody({ model, source }: ClassPlans, object: BodyObject, reading: BodyReading): TOClass {
-  const name = source.isPolymorphic ? typeFieldOf(model)?.name : undefined;
-  if (name === undefined) return source.cls;
+/** Undefined where the body's type is an issue. */
+function classOf(plans: Plans, slot: BodySlot, object: BodyObject, reading: BodyReading): TOClass | undefined {
+  const { model, source } = plans.of(slot.cls);
+  const field = source.isPolymorphic && slot.purpose !== "key" ? typeFieldOf(model) : undefined;
+  if (!field) return slot.cls;
+  const choices = choicesOf(plans, slot);
+  const given = memberOf(object, field.name);
+  const choose = (): TOClass => {
+    if (given === undefined)
+      return choices.length === 0 || choices.some(({ cls }) => cls === slot.cls) ? slot.cls : missing();
+    const value = given instanceof FormNode ? given.read("text") : given;
+    const type = typeNamed(
+      field,
+      choices.flatMap(({ types }) => types),
+      value,
+    );
+    return choices.find(({ types }) => types.includes(type))!.cls;
+  };
+  return reading.at(field.name, choose) as TOClass | undefined;
+}
+
+const readersByRule = new WeakMap<FieldRule, JsonReader>();
+
+function readField(
+  plans: Plans,
+  rule: FieldRule,
+  purpose: BodyPurpose,
+  object: BodyObject,
+  to: Record<string, unknown>,
+  reading: BodyReading,
+): void {
+  const { name, options } = rule.field;
   const given = memberOf(object, name);
-  const value = given instanceof FormNode ? given.read("text") : given;
-  return (reading.at(name, () => classForType(model, () => value)) as TOClass | undefined) ?? source.cls;
+  if (given === undefined) return rule.isRequired ? missing() : leaveUndefined(to, name);
+  const read = getOrCreate(readersByRule, rule, () => compileField(plans, rule, purpose));
+  const faults = reading.issues.length;
+  const value = read(given, reading);
+  if (reading.issues.length > faults) return;
+  if (value === undefined) return leaveUndefined(to, name);
+  // A rule is for what comes in. What is stored may be older than it.
+  if (!options.schema || value === null || purpose === "read") return void (to[name] = value);
+  reading.applyRule(options.schema, value, (result) => {
+    if (result === undefined) leaveUndefined(to, name);
+    else to[name] = result === value || rule.field.kind !== "value" ? result : read(result, reading);
+  });
 }
 
-function compileField(plans: Plans, classPlans: ClassPlans, field: Field): FieldReader {
-  if (field.kind === "ref") return refReader(plans, field, isAssigned(classPlans, field));
-  if (field.kind === "object") return objectReader(plans, field);
-  // A field that is written has to fit the column that it goes to, whatever it was read from.
-  const assignments = classPlans.source.fragment("write") ? classPlans.writes.outline.model.assignments : [];
-  const written = assignments.find(
-    ({ value }) => value.op === "parameter" && parametersOf([value])[0]?.name === field.name,
-  );
-  const type = written
-    ? typeOfColumn(written.column, written.source.optional || !!written.echo?.hiddenBy)
-    : field.expr.type;
-  return compileJsonReader(type, field.options, written !== undefined || field.expr.op === "column", plans.planning);
+function compileField(plans: Plans, rule: FieldRule, purpose: BodyPurpose): JsonReader {
+  const { field, type, isStored = false, requiredColumns = [] } = rule;
+  if (field.kind === "ref") return refReader(plans, field, rule, purpose);
+  if (field.kind === "object") return objectReader(plans.planning, field, requiredColumns, purpose !== "read");
+  return compileJsonReader(type!, field.options, isStored, plans.planning);
 }
 
-function isAssigned(classPlans: ClassPlans, { name }: Field): boolean {
-  return (
-    !!classPlans.source.fragment("write") &&
-    classPlans.writes.outline.model.relations.some(({ field }) => field.name === name)
-  );
-}
-
-function refReader(plans: Plans, { ref, options }: RefField, isEmptiedByNull: boolean): FieldReader {
-  const { cls } = ref.target;
+function refReader(
+  plans: Plans,
+  { ref, options }: RefField,
+  { slot, takesNull }: FieldRule,
+  purpose: BodyPurpose,
+): JsonReader {
   if (options.transformer) return compileJsonReader({ kind: "json", nullable: true }, {}, false, plans.planning);
-  const readOne: FieldReader = ref.isValues
-    ? compileField(plans, plans.of(cls), plans.of(cls).model.fields[0]!)
-    : (value, reading) => readTO(plans, cls, value, reading);
-  if (!ref.many) return (value, reading) => (isNull(value) ? null : readTO(plans, cls, value, reading));
+  const readOne: JsonReader = ref.isValues
+    ? compileField(plans, valueRule(plans, ref, purpose), purpose)
+    : (value, reading) => readTO(plans, slot!, value, reading);
+  if (!ref.many) return (value, reading) => (takesNull && isNullPart(value) ? null : readOne(value, reading));
   return (value, reading) => {
-    if (isEmptiedByNull && isNull(value)) return [];
+    if (takesNull && isNullPart(value)) return [];
     const items = value instanceof FormNode ? value.items() : value;
     if (!isArray(items)) return mismatch("an array", value);
-    const tos: unknown[] = [];
+    if (ref.isValues) reading.countValues(items.length);
+    const elements: unknown[] = [];
     for (let i = 0; i < items.length && !reading.stopped; i++)
-      tos.push(reading.at(i, () => readOne(items[i], reading)));
-    return tos;
-  };
-}
-
-/** What a getter or a transformer gives has no type in the entity model, and is taken as it is. */
-function objectReader(plans: Plans, { getter, options, embedded, columns, presence, owner }: ObjectField): FieldReader {
-  if (getter !== undefined || options.transformer)
-    return compileJsonReader({ kind: "json", nullable: true }, {}, false, plans.planning);
-  const depth = embedded!.parentPropertyNames.length;
-  const parts = columns.map(({ column, expr }) => ({
-    column,
-    steps: column.propertyPath.split(".").slice(depth),
-    read: compileJsonReader(expr.type, {}, true, plans.planning),
-  }));
-  const readMembers = membersReader(parts);
-  return (value, reading) => {
-    if (isNull(value) && (presence || options.default !== undefined)) return null;
-    const entity = owner.entity.create() as Record<string, unknown>;
-    readMembers(value, entity, reading);
-    if (isNull(value)) return null;
-    return embedded!.parentPropertyNames.reduce((holder, name) => holder[name] as Record<string, unknown>, entity);
-  };
-}
-
-/** A column, and the way to its value from an embedded object. */
-interface Part {
-  readonly column: Column;
-  readonly steps: readonly string[];
-  readonly read: FieldReader;
-}
-
-type MembersReader = (value: unknown, entity: object, reading: BodyReading) => void;
-
-/** Sets the columns on `entity`. An embedded object that is null is null in each column, as it is for a write. */
-function membersReader(parts: readonly Part[]): MembersReader {
-  const members = [...new Set(parts.map(({ steps }) => steps[0]!))].map((name): [string, MembersReader] => {
-    const inner = parts
-      .filter(({ steps }) => steps[0] === name)
-      .map((part) => ({ ...part, steps: part.steps.slice(1) }));
-    const { column, steps, read } = inner[0]!;
-    if (steps.length > 0) return [name, membersReader(inner)];
-    return [
-      name,
-      (value, entity, reading) => column.setEntityValue(entity, value === undefined ? value : read(value, reading)),
-    ];
-  });
-  return (value, entity, reading) => {
-    const object = value === undefined ? value : isNull(value) ? null : bodyObject(value);
-    for (const [name, read] of members) reading.at(name, () => read(object && memberOf(object, name), entity, reading));
+      elements.push(reading.at(i, () => readOne(items[i], reading)));
+    return elements;
   };
 }

@@ -6,6 +6,7 @@ import { elementKind, isTextual, type ValueType } from "../resolve/model/value-t
 import { isArray, isPlainObject, isRecord } from "../support/objects";
 import { parseDate, parseTimestamp } from "../support/temporal";
 import { isDefault } from "../values/blanks";
+import { checkBounds } from "../values/bounds";
 import { coerceFor } from "../values/coerce";
 import { withoutTransformer, type Conversion } from "../values/conversion";
 import { compileEncoder, type Encoder } from "../values/encode";
@@ -13,7 +14,6 @@ import { asFindGives } from "../values/entity-values";
 import { intervalText, isInterval } from "../values/interval";
 import { TransformerChain, transformersOf } from "../values/transformers";
 import type { BodyReading } from "./body-reading";
-import { checkBounds } from "./bounds";
 import { FormNode, type FormShape } from "./form";
 
 /** Converts and checks one value of a request body. It throws a `Mismatch`. */

@@ -1,11 +1,12 @@
 import type TS from "typescript";
 import type { Field, ReadModel } from "../../resolve/classes/read-model";
+import { shapeOfValue } from "../../values/description";
 import { holds } from "../field-contents";
 import type { Finding } from "../outcome";
 import { instanceType } from "../project/declarations";
 import { positionOfNode } from "../project/positions";
 import type { Project } from "../project/project";
-import { givenFor, shapeOfValue, typeText, type Given, type Shape } from "../shapes";
+import { givenFor, typeText, type Given, type Shape } from "../shapes";
 
 /** A finding for each field whose declared type cannot hold what the query gives it. */
 export function checkFieldTypes(project: Project, model: ReadModel): Finding[] {

@@ -1,6 +1,6 @@
 import type { Dialect } from "../../dialects/dialect";
 import type { Row } from "../../dialects/drivers/driver";
-import { TOQueryError } from "../../errors/errors";
+import { requestError } from "../../errors/blame";
 import type { OrderNode } from "../../language/ast";
 import type { SortTerm } from "../../language/filter";
 import type { Fragment } from "../../language/fragment";
@@ -105,8 +105,9 @@ export function writeCursor({ order }: CursorFormat, { keys, passed }: Gap): str
 }
 
 export function refuseCursor(className: string, problem: string): never {
-  throw new TOQueryError(
-    `${className}: ${problem} Pass the "next" or "previous" of a page of the same query, or start again with none.`,
+  throw requestError(
+    className,
+    `${problem} Pass the "next" or "previous" of a page of the same query, or start again with none.`,
   );
 }
 

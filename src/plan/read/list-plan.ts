@@ -1,5 +1,5 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
-import { TOQueryError } from "../../errors/errors";
+import { requestError } from "../../errors/blame";
 import type { FieldSelection } from "../../language/field-selection";
 import { parseSort, type FilterNode } from "../../language/filter";
 import type { Fragment } from "../../language/fragment";
@@ -119,7 +119,7 @@ export function compileList(
   const { query, scope } = model;
   const { start } = shape;
   if (start && start.forms.length !== query.orderBy.length)
-    throw new TOQueryError(`${source.name}: The cursor was made under another sort.`);
+    throw requestError(source.name, "The cursor was made under another sort.");
   if (start) startAfter(query, scope.resolution, start, planning.dialect.comparesRows);
 
   const writer = new SqlWriter(planning);

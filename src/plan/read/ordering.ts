@@ -1,4 +1,4 @@
-import { TOQueryError } from "../../errors/errors";
+import { requestError } from "../../errors/blame";
 import { restrictResult } from "../../resolve/model/grouping";
 import type { Expr, Order, Query } from "../../resolve/model/query-tree";
 import { OWN_BAG, type Resolution } from "../../resolve/model/resolution";
@@ -45,7 +45,7 @@ function cursorValue(resolution: Resolution, position: number, type: ValueType, 
 }
 
 function damaged(problem: string): Error {
-  return new TOQueryError(`This cursor is damaged: ${problem}`);
+  return requestError("", "This cursor is damaged.", `This cursor is damaged: ${problem}`);
 }
 
 function reversed(order: Order): Order {

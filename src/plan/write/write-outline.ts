@@ -115,7 +115,7 @@ export class WriteOutline {
       const key = String(entityKey ? entityKey.column.getEntityValue(values[name] as object) : values[name]);
       const earlier = taken.find((other) => isTwice(other.assignment));
       if (earlier && earlier.key !== key)
-        throw error(`its ${column.propertyPath} is not that of ${earlier.assignment.written}`);
+        throw error(`its ${column.propertyPath} is not that of ${parameterNames([earlier.assignment.value]).join()}`);
       taken.push({ assignment, key });
       return earlier ? [i] : [];
     });
@@ -143,7 +143,7 @@ export class WriteOutline {
         (name) => !absent.includes(name) && !this.conditionNames.includes(name) && !Object.hasOwn(params ?? {}, name),
       );
       if (present === undefined) return [i];
-      const message = `it is undefined, but ${this.model.assignments[i]!.written} is computed from it and from ${present}`;
+      const message = `it is undefined, but a value is computed from it and from ${present}`;
       throw new TOValueError(
         `${this.className} cannot be written:`,
         absent.map((path) => ({ path, message })),

@@ -109,7 +109,7 @@ function resolveBinding(context: ReadContext, field: FieldDeclaration, binding: 
 function checkedOptions({ source }: ReadContext, field: FieldDeclaration, options: FieldOptions): FieldOptions {
   if (typeof options !== "object" || options === null)
     source.fail(`The options must be an object, not ${describeValue(options)}.`, field);
-  const known = ["default", "transformer"];
+  const known = ["default", "transformer", "schema"];
   for (const key of Object.keys(options)) {
     if (!known.includes(key)) source.fail(`There is no option "${key}".${suggest(key, known)}`, field);
   }
@@ -117,6 +117,8 @@ function checkedOptions({ source }: ReadContext, field: FieldDeclaration, option
   if (transformer !== undefined && (typeof transformer?.from !== "function" || typeof transformer.to !== "function")) {
     source.fail("A transformer needs both a from and a to function.", field);
   }
+  if (options.schema !== undefined && typeof options.schema?.["~standard"]?.validate !== "function")
+    source.fail("schema takes a Standard Schema, such as one of Zod 3.24 or later, Valibot or ArkType.", field);
   return options;
 }
 

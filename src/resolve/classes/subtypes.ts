@@ -118,9 +118,8 @@ export function typesOf({ main: { entity } }: ReadModel): string[] {
   return [entity, ...entity.childEntityMetadatas].map(({ discriminatorValue }) => String(discriminatorValue));
 }
 
-/** The discriminator's value that a type field holds. It throws a `Mismatch` for one that no row of the class has. */
-export function typeNamed(model: ReadModel, { options: { transformer } }: ValueField, value: unknown): string {
-  const types = typesOf(model);
+/** The discriminator's value that a type field holds. It throws a `Mismatch` for one that is not among `types`. */
+export function typeNamed({ options: { transformer } }: ValueField, types: readonly string[], value: unknown): string {
   const shown = types.map((type): unknown => (transformer ? transformer.from(type) : type));
   const position = typeof value === "object" ? -1 : shown.findIndex((one) => String(one) === String(value));
   return types[position] ?? mismatch(`one of ${shown.map(describeValue).join(", ")}`, value);
@@ -131,5 +130,5 @@ export function classForType(model: ReadModel, valueOf: (name: string) => unknow
   const field = model.source.isPolymorphic ? typeFieldOf(model) : undefined;
   const value = field && valueOf(field.name);
   if (value === undefined) return model.source.cls;
-  return (subtypesByType(model).get(typeNamed(model, field!, value)) ?? model).source.cls;
+  return (subtypesByType(model).get(typeNamed(field!, typesOf(model), value)) ?? model).source.cls;
 }

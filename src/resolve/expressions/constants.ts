@@ -1,3 +1,4 @@
+import { requestError } from "../../errors/blame";
 import { TOQueryError } from "../../errors/errors";
 import { withoutValue } from "../../errors/mismatch";
 import { suggest } from "../../errors/suggest";
@@ -48,8 +49,12 @@ export function resolveParameter(
   const { name } = node;
   const known = expected && (expected.kind !== "unknown" || expected.column);
   const type = known ? expected : { kind: resolution.kindOf({ bag, name, numeric: false }) };
-  const error = (problem: string): Error =>
-    new TOQueryError(pointAt(fragment, node, `Parameter :${name}: ${withoutValue(problem)}`));
+  const error = (problem: string): Error => {
+    const message = pointAt(fragment, node, `Parameter :${name}: ${withoutValue(problem)}`);
+    // A value that does not fit may have come with the request. One that the program forgot did not.
+    const isForgotten = /^it (was not supplied|is no field|is undefined in params)/.test(problem);
+    return isForgotten ? new TOQueryError(message) : requestError(name, `${name}: ${withoutValue(problem)}`, message);
+  };
   return resolution.parameter({
     bag,
     name,

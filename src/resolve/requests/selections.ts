@@ -1,5 +1,5 @@
+import { requestError } from "../../errors/blame";
 import { describeValue } from "../../errors/describe";
-import { TOQueryError } from "../../errors/errors";
 import { suggest } from "../../errors/suggest";
 import type { FieldSelection } from "../../language/field-selection";
 import { expressionsOfField, resolveRead, type Field, type ReadModel } from "../classes/read-model";
@@ -21,7 +21,7 @@ export function checkSelection(
   for (const [name, inner] of selection.fields) {
     const named = fields.filter((field) => field.name === name);
     const refuse = (problem: string): never => {
-      throw new TOQueryError(`${className} select: ${problem}`);
+      throw requestError(`${className} select`, problem);
     };
     if (named.length === 0)
       refuse(

@@ -1,5 +1,6 @@
 import type { TOClass } from "../../declaration/types";
 import type { Lock } from "../../dialects/dialect";
+import { requestError } from "../../errors/blame";
 import { describeValue } from "../../errors/describe";
 import { TONotFoundError, TONotUniqueError, TOQueryError } from "../../errors/errors";
 import { suggest } from "../../errors/suggest";
@@ -28,7 +29,7 @@ function keyOf(className: string, idNames: readonly string[], id: unknown, param
 
 function composedKey(className: string, idNames: readonly string[], id: unknown, params: Values | undefined): Values {
   const refuse = (problem: string): never => {
-    throw new TOQueryError(`${className}: ${problem}`);
+    throw requestError(className, "The id is missing or incomplete.", `${className}: ${problem}`);
   };
   const open = idNames.length === 1 ? idNames : idNames.filter((name) => !Object.hasOwn(params ?? {}, name));
   const isHolder =
@@ -46,7 +47,9 @@ function composedKey(className: string, idNames: readonly string[], id: unknown,
       `The id fragment has several parameters. Pass { ${open.join(", ")} } as the id, or supply all but one in params.`,
     );
   if (open.length === 0 && id !== undefined && id !== null)
-    refuse(`The id ${describeValue(id)} would be ignored: the id fragment has no parameter that params leaves open.`);
+    throw new TOQueryError(
+      `${className}: The id ${describeValue(id)} would be ignored: the id fragment has no parameter that params leaves open.`,
+    );
   return open.length === 0 ? {} : { [open[0]!]: id };
 }
 
@@ -109,10 +112,9 @@ export async function findMany(
   const { name } = classPlans.source;
   const { idNames } = classPlans.find().base;
   if (typeof given !== "object" || given === null || !(Symbol.iterator in given))
-    throw new TOQueryError(`${name}: findTOs takes an array of ids, not ${describeValue(given)}.`);
+    throw requestError(name, `findTOs takes an array of ids, not ${describeValue(given)}.`);
   const ids = [...given];
-  if (ids.length > LIMITS.listLength)
-    throw new TOQueryError(`${name}: findTOs takes at most ${LIMITS.listLength} ids.`);
+  if (ids.length > LIMITS.listLength) throw requestError(name, `findTOs takes at most ${LIMITS.listLength} ids.`);
   const keys = ids.map((id) => (id === null ? undefined : keyOf(name, idNames, id, params)));
   const sample = keys.find(Boolean);
   if (!sample) return keys.map(() => null);

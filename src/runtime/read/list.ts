@@ -1,6 +1,7 @@
 import type { BoundSql } from "../../dialects/drivers/driver";
+import { requestError } from "../../errors/blame";
 import { describeValue } from "../../errors/describe";
-import { TONotUniqueError, TOQueryError } from "../../errors/errors";
+import { TONotUniqueError } from "../../errors/errors";
 import type { Reader } from "../../plan/read/reader";
 import { andThen, type MaybeAsync } from "../../support/maybe-async";
 import { loadRows } from "./loader";
@@ -17,7 +18,7 @@ export function wholeNumber(
   const count = typeof value === "string" && /^\d{1,16}$/.test(value) ? Number(value) : value;
   if (Number.isSafeInteger(count) && (count as number) >= least && (count as number) <= most) return count as number;
   const range = most === Number.MAX_SAFE_INTEGER ? `from ${least}` : `from ${least} to ${most}`;
-  throw new TOQueryError(`${cls?.name}: ${what} must be a whole number ${range}, not ${describeValue(value)}.`);
+  throw requestError(cls?.name, `${what} must be a whole number ${range}, not ${describeValue(value)}.`);
 }
 
 export function bindList(state: QueryState): { bound: BoundSql; reader: Reader } {

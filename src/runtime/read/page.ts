@@ -1,4 +1,5 @@
 import type { Row } from "../../dialects/drivers/driver";
+import { requestError } from "../../errors/blame";
 import { TOQueryError } from "../../errors/errors";
 import {
   bindKeys,
@@ -53,7 +54,7 @@ export function page(state: QueryState, size: unknown, after: unknown, before?: 
   }
   const goesBack = isGiven(before);
   if (goesBack && isGiven(after))
-    throw new TOQueryError(`${state.cls.name}: A page is read "after" a cursor or "before" one, not both.`);
+    throw requestError(state.cls.name, 'A page is read "after" a cursor or "before" one, not both.');
 
   const pager = new Pager(state);
   const given = goesBack ? before : after;

@@ -1,3 +1,4 @@
+import { blameConstraint } from "./broken-constraints";
 import { changeRows } from "./change-rows";
 import { BatchMissed } from "./failures";
 import { groupsOf, type Group } from "./groups";
@@ -14,7 +15,11 @@ export async function applyWrites(run: WriteRun, writes: readonly Write[]): Prom
     const isOverheard = !run.singly && isHeard(group[0]);
     if (group.length > 1 || isOverheard) run.hasBatched = true;
     if (isOverheard) throw new BatchMissed();
-    if (group[0].kind === "insert") await insertRows(run, group as Insert[]);
-    else await changeRows(run, group as Change[]);
+    const written =
+      group[0].kind === "insert" ? insertRows(run, group as Insert[]) : changeRows(run, group as Change[]);
+    // A batch that fails is written again one by one, which tells whose fault it is.
+    await (group.length > 1
+      ? written
+      : written.catch((error: unknown) => blameConstraint(run.session, group[0], error)));
   }
 }

@@ -2,11 +2,11 @@ import { describeValue } from "../../errors/describe";
 import { TOQueryError } from "../../errors/errors";
 import type { WriteKind } from "../../plan/write/row-change";
 import { isTree } from "../../resolve/model/foreign-keys";
-import { andThen, type MaybeAsync } from "../../support/maybe-async";
+import type { MaybeAsync } from "../../support/maybe-async";
 import { applyWrites } from "./apply";
+import { blameConstraint } from "./broken-constraints";
 import { about } from "./failures";
 import { isHeard, mayBeHeard } from "./hooks/audience";
-import { insertRows } from "./insert-rows";
 import { explainMiss } from "./locate";
 import { prepareChange, prepareInsert, type Write, type WriteCall } from "./write";
 import { allOrNothing, setField, WriteRun } from "./write-run";
@@ -19,12 +19,21 @@ export function changeOne(call: WriteCall, kind: WriteKind, to: object): MaybeAs
   if (!direct || (call.caller.dataSource.subscribers.length > 0 && isHeard(write))) return perform(call, [write]);
   const bound = direct.bind(write.args);
   const [{ version }] = targets;
-  return call.caller.run("write", (session) =>
-    andThen(session.change(bound), (matched) => {
+  return call.caller.run("write", (session) => {
+    const done = (matched: number): MaybeAsync<void> => {
       if (matched !== 1) return explainMiss(session, write, matched);
       if (version) setField(session, to, version.field, version.advance(write.values[version.field]));
-    }),
-  );
+    };
+    let matched: MaybeAsync<number>;
+    try {
+      matched = session.change(bound);
+    } catch (error) {
+      return blameConstraint(session, write, error);
+    }
+    return typeof matched === "number"
+      ? done(matched)
+      : matched.then(done, (error) => blameConstraint(session, write, error));
+  });
 }
 
 export function insertOne(call: WriteCall, to: object): MaybeAsync<void> {
@@ -35,7 +44,7 @@ export function insertOne(call: WriteCall, to: object): MaybeAsync<void> {
   // One statement writes, so there is nothing to roll back.
   return call.caller.run("write", async (session) => {
     const run = new WriteRun(call, session, true);
-    await insertRows(run, [write]);
+    await applyWrites(run, [write]);
     run.finish();
   });
 }

@@ -1,3 +1,4 @@
+import { blameFields } from "../../errors/blame";
 import { describeValue } from "../../errors/describe";
 import { TOConflictError, TONotFoundError, TONotUniqueError, TOQueryError, TOValueError } from "../../errors/errors";
 import type { Target } from "../../plan/write/target-plan";
@@ -27,7 +28,8 @@ export function about<T>(path: string, step: () => T): T {
         error.message.split("\n", 1)[0]!,
         error.issues.map((issue) => ({ ...issue, path: joinPath(path, issue.path) })),
       );
-    throw error instanceof TOQueryError ? new TOQueryError(`${path}: ${error.message}`, { cause: error }) : error;
+    if (error instanceof TOQueryError) error.message = `${path}: ${error.message}`;
+    throw error;
   }
 }
 
@@ -75,9 +77,11 @@ export function conflict(write: Change, { version, change }: Target): TOConflict
   const { field } = version!;
   const isSupplied = write.params !== undefined && Object.hasOwn(write.params, field);
   const stale = isSupplied ? `its ${field}` : `${field} ${describeValue(write.values[field])}`;
-  return new TOConflictError(
+  const error = new TOConflictError(
     `${nameOf(write)}: The ${change.source.entity.name} for ${keyOf(write)} has changed since ${stale} was read. Read it again, and repeat the change.`,
   );
+  blameFields(error, [{ path: joinPath(write.path, field), message: "it is out of date" }]);
+  return error;
 }
 
 export function missingKey(write: Insert, column: Column): Error {

@@ -1,31 +1,28 @@
 import { mismatch, Mismatch } from "../errors/mismatch";
 import type { Column } from "../resolve/model/entity-model";
-import { elementKind, integerRange, type Kind } from "../resolve/model/value-type";
+import { elementKind, type Kind } from "../resolve/model/value-type";
 import { isArray } from "../support/objects";
-import type { Conversion } from "../values/conversion";
+import type { Conversion } from "./conversion";
+import { boundsOf } from "./description";
 
 /** Throws a `Mismatch` for a value of the column's kind that is past the column's length, range or precision. */
 export function checkBounds(value: unknown, kind: Kind, column: Column, conversion: Conversion): void {
-  const { dialect } = conversion;
   if (kind === "array" && column.isArray) {
     for (const item of value as readonly unknown[])
       if (item !== null) checkBounds(item, isArray(item) ? kind : elementKind(column), column, conversion);
-  } else if (kind === "string" || kind === "binary") {
-    const isVarchar = column.type === String || column.type === "varchar";
-    const most = Number(column.length) || (isVarchar ? dialect.defaultLength : undefined) || Infinity;
+    return;
+  }
+  const { length: most, range, digits } = boundsOf(kind, column, conversion);
+  if (most !== undefined) {
     const { length } = value as string | Buffer;
     const counted = length > most && typeof value === "string" ? countCharacters(value) : length;
     if (counted > most)
       throw new Mismatch(`expected at most ${most} ${kind === "string" ? "characters" : "bytes"}, but got ${counted}`);
-  } else if (kind === "integer" && !dialect.hasOneIntegerType) {
-    const [least, most] = integerRange(column);
-    if (BigInt(value as number | string) < least || BigInt(value as number | string) > most)
-      mismatch(`an integer from ${least} to ${most}`, value);
-  } else if (kind === "decimal" && column.precision) {
-    const scale = column.scale ?? 0;
-    if (!fitsOnceRounded(String(value), column.precision, scale))
-      mismatch(`at most ${column.precision - scale} digits before the point, once it is rounded`, value);
   }
+  if (range && (BigInt(value as number | string) < range[0] || BigInt(value as number | string) > range[1]))
+    mismatch(`an integer from ${range[0]} to ${range[1]}`, value);
+  if (digits && !fitsOnceRounded(String(value), digits.precision, digits.scale))
+    mismatch(`at most ${digits.precision - digits.scale} digits before the point, once it is rounded`, value);
 }
 
 function countCharacters(text: string): number {

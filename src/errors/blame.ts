@@ -1,0 +1,26 @@
+import { TOQueryError, type TOIssue } from "./errors";
+
+// What may be told to the client about an error. Whatever is not noted here is the programmer's own.
+
+const requestFaults = new WeakMap<object, string>();
+const blamedFields = new WeakMap<object, readonly TOIssue[]>();
+
+/** A `TOQueryError` that the request is to blame for. `detail` holds no fragment, and no value of the server's. */
+export function requestError(subject: string, detail: string, message = `${subject}: ${detail}`): TOQueryError {
+  const error = new TOQueryError(message);
+  requestFaults.set(error, detail);
+  return error;
+}
+
+export function requestFaultOf(error: object): string | undefined {
+  return requestFaults.get(error);
+}
+
+/** The innermost write knows best, so the first note stays. */
+export function blameFields(error: object, issues: readonly TOIssue[]): void {
+  if (!blamedFields.has(error)) blamedFields.set(error, issues);
+}
+
+export function fieldsBlamedFor(error: object): readonly TOIssue[] | undefined {
+  return blamedFields.get(error);
+}
