@@ -1,4 +1,4 @@
-import { Expr, Prop, TODefinitionError, TOManager, type TOQuery, TOValueError } from "toman";
+import { Expr, Prop, Ref, TODefinitionError, TOManager, type TOQuery, TOValueError } from "toman";
 import { EntitySchema } from "typeorm";
 import { beforeEach, describe, expect, it } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase, errorOf } from "../support";
@@ -46,7 +46,15 @@ function docs(kind: DatabaseKind) {
     wrapped: { ...json("simple-json"), transformer: wrapping },
   };
   return {
-    entities: [new EntitySchema<any>({ name: "Doc", columns })],
+    entities: [
+      new EntitySchema<any>({ name: "Doc", columns }),
+      new EntitySchema<any>({
+        name: "Keyless",
+        type: "view",
+        expression: "select note, simple from doc",
+        columns: { note: columns.note, simple: columns.simple },
+      }),
+    ],
     seed: (ds: any) =>
       ds.manager.insert(
         "Doc",
@@ -137,6 +145,24 @@ describeEachDatabase("a path into JSON", docs, (db) => {
         await distinct.getCount(),
       ]);
     });
+  });
+
+  it("is filtered and sorted through a ref", async () => {
+    const InnerTO = declareTO({ id: "d.id = :id", read: "from Doc d" }, { value: Prop("packed.v") });
+    const OuterTO = declareTO({ read: "from Doc d" }, { id: Prop(), inner: [Prop("id"), Ref(() => InnerTO)] });
+    const query = db.toMan.createQuery<any>(OuterTO);
+    expect(await idsOf(query.filter({ inner: { value: true } }))).toEqual([12]);
+    const sorted = await paged(query.filter({ id: [1, 2, 3, 8, 9, 12, 13, 14] }).sort("inner.value"));
+    expect(sorted.map(({ inner }) => inner.value)).toEqual([10, 9, "North", false, "north", "north ", true, null]);
+  });
+
+  it("pages back through rows that differ only in JSON, which has no order", async () => {
+    const query = db.toMan.createQuery(declareTO({ read: "select k.note, k.simple from Keyless k" }, ["note", "doc"]));
+    const all = await paged(query);
+    const { next } = await query.getPage({ size: 11 });
+    const page = await query.getPage({ size: 4, before: next });
+    expect(page.items).toEqual(all.slice(7, 11));
+    expect((await query.getPage({ size: 9, before: page.previous })).items).toEqual(all.slice(0, 7));
   });
 
   it("gives an object whole, which is not null", async () => {

@@ -130,6 +130,15 @@ describeEachDatabase("a @RelationId", setup, (db) => {
       { homeId: 3, berthKey: null },
       { homeId: null },
     ]);
+    expect(await ships.filter({ callIds: { has: 2 } }).getCount()).toBe(0);
+    expect(
+      await ships
+        .filter({ callIds: { has: 1 } })
+        .select("berthKey,usedKeys")
+        .getResults(),
+    ).toEqual([{ berthKey: a1, usedKeys: [a1] }]);
+    const first = await ships.sort("-homeId").getPage({ size: 3 });
+    expect((await ships.sort("-homeId").getPage({ size: 3, after: first.next })).items).toMatchObject([{ id: 1 }]);
     expect(await ships.filter({ homeId: 2 }).getCount()).toBe(0);
     const PortTO = declareTO({ id: "p.id = :id", read: "from Port p" }, props(PORT));
     expect(await inZone().findTO(PortTO, 4)).toMatchObject({ dockKey: null });

@@ -98,7 +98,9 @@ export function sortable(operand: Expr): Expr {
   const { kind, column } = operand.type;
   if (isNumericEnum(operand.type)) return enumNumber(operand);
   // Text in JSON has no collation of its own.
-  if (operand.op === "call" && operand.name === "jsonText") return strict("byCodePoint", [operand], "string");
+  const isJsonText = operand.op === "call" && operand.name === "jsonText";
+  if (isJsonText || (operand.type.isJsonText && operand.op !== "parameter" && operand.op !== "literal"))
+    return strict("byCodePoint", [operand], "string");
   return kind === "enum" || column?.type === "set" || column?.type === "hstore" ? asText(operand) : operand;
 }
 
