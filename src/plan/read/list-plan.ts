@@ -25,7 +25,7 @@ import { buildSelect } from "../sql/query-builder";
 import { SqlWriter, type Planning } from "../sql/sql-writer";
 import type { Args, Statement } from "../sql/statement";
 import { describeOrder, describeSort, type CursorFormat } from "./cursor";
-import { breakTies, startAfter, type PageStart } from "./ordering";
+import { breakTies, orderTiesByJson, startAfter, type PageStart } from "./ordering";
 import { compileReader, rootIdentity, type Reader } from "./reader";
 
 /** One refinement of a query. Its values are in the bag that `bagOfStep` gives. */
@@ -139,6 +139,7 @@ export function compileList(
           bytes: shape.keyBytes ? projection.add(planning.dialect.bytesOfText!(writer.write(expr))) : undefined,
         }))
       : [];
+  if (shape.purpose === "page") orderTiesByJson(query, start);
   projection.complete();
   // A row must have a column, though a selection of subtypes' fields or a count of groups may need none.
   if (projection.selected.length === 0) projection.add("1");

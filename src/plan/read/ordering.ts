@@ -2,7 +2,18 @@ import { requestError } from "../../errors/blame";
 import { restrictResult } from "../../resolve/model/grouping";
 import type { Expr, Order, Query } from "../../resolve/model/query-tree";
 import { OWN_BAG, type Resolution } from "../../resolve/model/resolution";
-import { and, call, compareExact, FALSE, isNull, not, or, sortable, TRUE } from "../../resolve/model/tree-nodes";
+import {
+  and,
+  asText,
+  call,
+  compareExact,
+  FALSE,
+  isNull,
+  not,
+  or,
+  sortable,
+  TRUE,
+} from "../../resolve/model/tree-nodes";
 import { fixedBy, rowIdentity } from "../../resolve/model/uniqueness";
 import { isComparable, type ValueType } from "../../resolve/model/value-type";
 
@@ -22,6 +33,20 @@ export function breakTies(query: Query): void {
   query.orderBy = [
     ...query.orderBy,
     ...keys.filter((key) => !isFixed(key)).map((key) => ({ expr: sortable(key), descending, nullsFirst: descending })),
+  ];
+}
+
+/**
+ * With no key, rows that tie may still differ in their JSON. A cursor counts such rows, so their order has to last.
+ * These terms are not among the cursor's keys.
+ */
+export function orderTiesByJson(query: Query, start: PageStart | undefined): void {
+  if (rowIdentity(query) || start?.way === "ties") return;
+  const descending = start?.way === "back";
+  const documents = query.select.filter(({ type }) => type.kind === "json");
+  query.orderBy = [
+    ...query.orderBy,
+    ...documents.map((expr) => ({ expr: asText(expr), descending, nullsFirst: descending })),
   ];
 }
 

@@ -148,7 +148,7 @@ class Pager {
       const { statement } = this.state.plan("page", this.args, this.startAt(bound, "ties", false));
       return andThen(session.rows(statement.bind(this.args)), ([counted]) => {
         const passed = Math.max(Number(counted![0]) - ties, 0);
-        // Rows that tie may differ in a value that has no order, and reading back does not reverse them.
+        // Rows that tie may differ in a value that has no order, so they are read as a page forward would.
         return andThen(this.tiedRows(session, bound, ties, passed), (tied) => ({
           rows: [...tied, ...rows.slice(ties)],
           previous: { keys, passed },
