@@ -12,6 +12,16 @@ export function requestError(subject: string, detail: string, message = `${subje
   return error;
 }
 
+/** Runs checks that are shared with requests on something that the program itself supplied. */
+export function asProgrammers<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    requestFaults.delete(error as object);
+    throw error;
+  }
+}
+
 export function requestFaultOf(error: object): string | undefined {
   return requestFaults.get(error);
 }

@@ -1,5 +1,5 @@
+import { requestError } from "../errors/blame";
 import { describeValue } from "../errors/describe";
-import { TOQueryError } from "../errors/errors";
 import { suggest } from "../errors/suggest";
 import { LIMITS } from "../support/limits";
 import { FieldNames } from "./field-names";
@@ -237,7 +237,7 @@ export class ParsedFilter {
   }
 
   private fail(message: string): never {
-    throw new TOQueryError(`${this.cls?.name} filter: ${message}`);
+    throw requestError(`${this.cls?.name} filter`, message);
   }
 }
 
@@ -249,6 +249,6 @@ export interface SortTerm {
 export function parseSort(sort: string, className: string): SortTerm[] {
   const terms = sort.split(",", LIMITS.sortFields + 1);
   if (terms.length > LIMITS.sortFields)
-    throw new TOQueryError(`${className} sort: A sort may name ${LIMITS.sortFields} fields.`);
+    throw requestError(`${className} sort`, `A sort may name ${LIMITS.sortFields} fields.`);
   return terms.map((term) => ({ field: term.trim().replace(/^[+-]/, ""), descending: term.trim().startsWith("-") }));
 }

@@ -1,3 +1,4 @@
+import { asProgrammers, requestError } from "../errors/blame";
 import { describeValue } from "../errors/describe";
 import { TOQueryError } from "../errors/errors";
 import { ParsedFilter } from "../language/filter";
@@ -39,8 +40,8 @@ export async function pageFor(
     refuse(`The option total must be true or false, not ${describeValue(options.total)}.`);
   if (query.limit !== undefined || query.offset !== undefined)
     refuse("getPageFor does its own cutting. Remove limit() and offset() from the query.");
-  const sizes = sizesOf(query, options);
-  const rules = new ListRules((each) => caller.plans.of(each).model, cls, options);
+  const sizes = asProgrammers(() => sizesOf(query, options));
+  const rules = asProgrammers(() => new ListRules((each) => caller.plans.of(each).model, cls, options));
 
   const asked = readListRequest(request, model);
   const size = wholeNumber(query, "size", asked.size ?? sizes.size, 1, sizes.maxSize);
@@ -49,7 +50,10 @@ export async function pageFor(
       ? undefined
       : wholeNumber(query, "page", asked.page, 1, Math.floor(Number.MAX_SAFE_INTEGER / size));
   if (number !== undefined && (asked.after ?? asked.before) !== undefined)
-    refuse('A page is asked for by its number or by a cursor. Give "page", "after" or "before" alone.');
+    throw requestError(
+      cls.name,
+      'A page is asked for by its number or by a cursor. Give "page", "after" or "before" alone.',
+    );
 
   let state = query;
   if (asked.filter !== undefined) {

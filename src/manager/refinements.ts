@@ -1,5 +1,5 @@
+import { requestError } from "../errors/blame";
 import { describeValue } from "../errors/describe";
-import { TOQueryError } from "../errors/errors";
 import { narrowed, parseSelection } from "../language/field-selection";
 import type { ParsedFilter } from "../language/filter";
 import { asList } from "../language/request-input";
@@ -9,7 +9,7 @@ import type { QueryState } from "../runtime/read/query-state";
 
 export function textOf({ cls }: QueryState, method: string, value: unknown): string {
   if (typeof value === "string") return value;
-  throw new TOQueryError(`${cls?.name}: ${method} takes a string, not ${describeValue(value)}.`);
+  throw requestError(cls?.name, `${method} takes a string, not ${describeValue(value)}.`);
 }
 
 /** Names with commas between them, from such a text or from a list. */

@@ -1,5 +1,5 @@
+import { requestError } from "../errors/blame";
 import { describeValue } from "../errors/describe";
-import { TOQueryError } from "../errors/errors";
 import { nearest } from "../errors/suggest";
 import { FieldNames } from "../language/field-names";
 import { isAmong } from "../language/filter";
@@ -18,7 +18,7 @@ export type ListRequest = Partial<Record<(typeof PARAMETERS)[number], unknown>>;
 /** Other keys are the application's own, unless ignoring one would drop a condition that the client meant. */
 export function readListRequest(request: unknown, { source, fields }: ReadModel): ListRequest {
   const refuse = (problem: string): never => {
-    throw new TOQueryError(`${source.name}: ${problem}`);
+    throw requestError(source.name, problem);
   };
   const holder = holderOf(request);
   if (!hasMembers(holder) || !(isRecord(holder) || tagOf(holder) === "URLSearchParams"))

@@ -1,6 +1,6 @@
 import type { TOClass } from "../declaration/types";
+import { requestError } from "../errors/blame";
 import { describeValue } from "../errors/describe";
-import { TOQueryError } from "../errors/errors";
 import { suggest } from "../errors/suggest";
 import { parseSort, type FilterNode } from "../language/filter";
 import { isArray } from "../support/objects";
@@ -68,7 +68,7 @@ export class ListRules {
   }
 
   private refuse(usage: string, problem: string): never {
-    throw new TOQueryError(`${this.cls.name} ${usage}: ${problem}`);
+    throw requestError(`${this.cls.name} ${usage}`, problem);
   }
 }
 

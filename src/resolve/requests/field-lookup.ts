@@ -1,5 +1,5 @@
+import { requestError } from "../../errors/blame";
 import { describeValue } from "../../errors/describe";
-import { TOQueryError } from "../../errors/errors";
 import { suggest } from "../../errors/suggest";
 import type { ReadModel, RefField, ValueField } from "../classes/read-model";
 import { asCompared } from "../model/json-paths";
@@ -57,12 +57,13 @@ export class Position {
   }
 
   errorUnder(field: { readonly name: string }, operator: string): (problem: string) => Error {
-    const start = `${this.label}: ${this.pathTo(field)} under ${operator}`;
-    return (problem) => new TOQueryError(`${start}: ${problem}`);
+    const { label } = this;
+    const start = `${this.pathTo(field)} under ${operator}`;
+    return (problem) => requestError(label, `${start}: ${problem}`);
   }
 
   fail(problem: string): never {
-    throw new TOQueryError(`${this.label}: ${problem}`);
+    throw requestError(this.label, problem);
   }
 }
 
