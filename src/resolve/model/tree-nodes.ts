@@ -119,3 +119,8 @@ export function asRead(operand: Expr): Expr {
 export function choose(condition: Expr, yes: Expr, no: Expr): Expr {
   return call("case", [condition, yes, no], { ...no.type, nullable: yes.type.nullable || no.type.nullable });
 }
+
+/** 1 where the condition holds, and 0 where it is false or null. */
+export function asFlag(condition: Expr): Expr {
+  return choose(condition, integer(1), integer(0));
+}

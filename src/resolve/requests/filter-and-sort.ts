@@ -8,9 +8,9 @@ import { restrictResult } from "../model/grouping";
 import type { Expr, Order, Parameter } from "../model/query-tree";
 import {
   and,
+  asFlag,
   asText,
   call,
-  choose,
   compareExact,
   FALSE,
   integer,
@@ -61,10 +61,6 @@ function testRef(at: Position, field: RefField, { quantifier, filter }: RefNode,
   if (quantifier !== "every") return rows.any(condition);
   // A row for which the condition is null does not match it, and `not` would let that row pass.
   return constantOf(condition) ? TRUE : not(rows.any(compareExact("=", asFlag(condition), integer(0))));
-}
-
-function asFlag(condition: Expr): Expr {
-  return choose(condition, integer(1), integer(0));
 }
 
 function testElements(

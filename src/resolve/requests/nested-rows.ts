@@ -6,8 +6,10 @@ import type { Comparison } from "../../language/ast";
 import { restrictResult } from "../model/grouping";
 import { asCompared } from "../model/json-paths";
 import type { Expr, Parameter, Query } from "../model/query-tree";
+import type { Resolution } from "../model/resolution";
 import {
   and,
+  asFlag,
   asText,
   call,
   cast,
@@ -36,6 +38,13 @@ import { isTextual } from "../model/value-type";
 import type { Position } from "./field-lookup";
 
 const ROW_COUNT = call("aggregate", [], { kind: "integer", nullable: false }, "COUNT");
+
+/**
+ * A database plans an `exists` as a join, which lets it start from the nested table. With dozens of them, choosing the
+ * order takes minutes. So past this many tables in a statement they are written as values, and run for each row.
+ */
+const TABLES_JOINED = 8;
+const tablesTested = new WeakMap<Resolution, number>();
 
 /**
  * The rows that a ref would load, as a subquery of its parent's query. It is the query that loads them, with the
@@ -88,7 +97,11 @@ export class NestedRows {
     if (constantOf(condition) === false) return FALSE;
     const { query, lacksKey } = this;
     for (const part of conjunctsOf(condition)) if (part !== TRUE) restrictResult(query, part);
-    const isThere = exists(this.selecting(isAggregated(query) ? ROW_COUNT : integer(1), false));
+    const rows = this.selecting(isAggregated(query) ? ROW_COUNT : integer(1), false);
+    const { resolution } = this.at.model.scope;
+    const tables = (tablesTested.get(resolution) ?? 0) + rows.sources.length;
+    tablesTested.set(resolution, tables);
+    const isThere = tables > TABLES_JOINED ? compareExact("=", asFlag(exists(rows)), integer(1)) : exists(rows);
     return lacksKey ? and([not(lacksKey), isThere]) : isThere;
   }
 
