@@ -43,7 +43,7 @@ export function gatherDotted(
 /** The items of an array, of `name[]` or `name[0]` keys, or of the object that qs makes of a long list. */
 export function itemsOf(value: unknown): readonly unknown[] | undefined {
   if (isArray(value)) return value;
-  if (!isStructure(value)) return undefined;
+  if (!isStructure(value) || (isPlainObject(value) && /^[a-z]/.test(Object.keys(value)[0] ?? ""))) return undefined;
   const members = membersOf(value, () => false);
   if (members.length === 0 || !members.every(([name]) => /^\d*$/.test(name))) return undefined;
   return [...members]
