@@ -2,12 +2,15 @@ import { TOQueryError } from "toman";
 import { EntitySchema, type EntitySchemaColumnOptions } from "typeorm";
 import { expect, it } from "vitest";
 import { declareTO, describeEachDatabase, errorOf } from "../support";
+import { typeormPackage } from "../support/typeorm-package";
 import { idsOf, props } from "./model";
 
 const asNumbers = {
   from: (texts: string[] | null) => texts && texts.map(Number),
   to: (numbers?: number[] | null) => numbers && numbers.map(String),
 };
+/** TypeORM 0.3 gives such a column a check that no array passes. */
+const hasEnumArraysOnSqlite = typeormPackage === "typeorm";
 const members = ["red", "dark red", "blue"];
 
 /** Each column with three values that it can hold. */
@@ -17,7 +20,9 @@ function columnsOn(kind: string): Record<string, [EntitySchemaColumnOptions, ...
     blanks: [{ type: "simple-array" }, "x", "", " "],
     numbers: [{ type: "simple-array", transformer: asNumbers }, 1, 11, 111],
     ...(kind === "mysql" && { colours: [{ type: "set", enum: members }, ...members] }),
-    ...(kind !== "mysql" && { colours: [{ type: "simple-enum", enum: members, array: true }, ...members] }),
+    ...((kind === "postgres" || (kind === "sqlite" && hasEnumArraysOnSqlite)) && {
+      colours: [{ type: "simple-enum", enum: members, array: true }, ...members],
+    }),
     ...(kind === "postgres" && {
       integers: [{ type: "integer", array: true }, 1, 11, 111],
       texts: [{ type: "varchar", array: true }, "a,b", 'a"', "a"],
@@ -56,6 +61,6 @@ describeEachDatabase("has on an array column", setup, (db) => {
 
   it("refuses a value that the column cannot hold", async () => {
     await errorOf(TOQueryError, () => matching({ words: { has: "a%,A%" } }));
-    await errorOf(TOQueryError, () => matching({ colours: { has: "green" } }));
+    if (columns.colours) await errorOf(TOQueryError, () => matching({ colours: { has: "green" } }));
   });
 });
