@@ -44,8 +44,8 @@ export async function reread<W extends Write>(
   writes: ClassWrites,
   written: readonly Written<W>[],
   isStale: (write: W, field: Field) => boolean,
+  derived: readonly Field[] = writes.shown.derived,
 ): Promise<void> {
-  const { derived } = writes.shown;
   const stale =
     derived.length === 0 ? [] : written.filter(({ write }) => derived.some((field) => isStale(write, field)));
   if (stale.length === 0) return;

@@ -6,6 +6,7 @@ import type { Planning } from "../../../plan/sql/sql-writer";
 import { eventOf } from "../../../plan/write/row-change";
 import { dependsOn } from "../../../plan/write/shown-columns";
 import type { Target } from "../../../plan/write/target-plan";
+import type { Field } from "../../../resolve/classes/read-model";
 import { isForeignKeyOnly, sameColumn, type Column, type Entity } from "../../../resolve/model/entity-model";
 import { relationsHolding } from "../../../resolve/model/foreign-keys";
 import { typeOfColumn } from "../../../resolve/model/value-type";
@@ -172,16 +173,22 @@ async function copyChanges(
   const { writes, plan, to } = write;
   const [root] = plan.targets;
   const { source } = target.change;
+  // A key that is read through a join shows as null where its row is hidden, so it is read again.
+  const joined = writes.shown.plain.flatMap(({ field }) =>
+    field.expr.op === "column" && field.expr.source !== writes.outline.model.twin ? [field] : [],
+  );
   if (target === root) {
-    const shown = writes.shown.plain.filter(({ column }) => columns.some((other) => sameColumn(other, column)));
+    const shown = writes.shown.plain.filter(
+      ({ field, column }) => !joined.includes(field) && columns.some((other) => sameColumn(other, column)),
+    );
     const loaded = shown.length > 0 ? await loadEntity(run, fresh.image, fresh.row) : undefined;
     for (const { field, column } of shown)
       run.set(to, field.name, shownValue(field, column, fresh.image, fresh.row, loaded));
   }
   const key = target === root ? fresh.key : keyAt(row, root.newKey);
-  await reread(run, writes, [{ write, key }], (_, field) =>
+  const isStale = (_: Change, field: Field): boolean =>
     target === root
       ? field.kind !== "ref" && dependsOn(writes.outline.model, field, columns)
-      : columns.some((column) => plan.model.fieldReading(source, column)?.name === field.name),
-  );
+      : columns.some((column) => plan.model.fieldReading(source, column)?.name === field.name);
+  await reread(run, writes, [{ write, key }], isStale, [...writes.shown.derived, ...joined]);
 }
