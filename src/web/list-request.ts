@@ -36,6 +36,7 @@ export function readListRequest(request: unknown, { source, fields }: ReadModel)
       continue;
     }
     const head = key.split(/[.[]/, 1)[0]!;
+    if (head === "filter") refuse(`${describeValue(key)} is malformed. Write it as in filter[name][contains]=value.`);
     const parameter = names.has(head) ? undefined : nearest(head, PARAMETERS);
     if (parameter) refuse(`The request has no parameter ${describeValue(key)}. Did you mean "${parameter}"?`);
     const isSlip =
