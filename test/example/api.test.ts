@@ -6,7 +6,7 @@ import { availableKinds } from "../support";
 import { type RunningAlbum, startAlbum } from "./running-album";
 
 const namesOf = (tos: { name: string }[]) => tos.map((to) => to.name);
-const SERVER_FAILED = { status: 500, message: "The server failed. Its log says why." };
+const SERVER_FAILED = { status: 500, title: "Internal Server Error", detail: "The server failed. Its log says why." };
 
 describe.each(availableKinds)("reading the photo album's API [%s]", (kind) => {
   let app: RunningAlbum;
@@ -23,6 +23,9 @@ describe.each(availableKinds)("reading the photo album's API [%s]", (kind) => {
     ["filter[albumName]=Desert&filter[id][lt]=10", ["Dunes", "Oasis"]],
     ["filter[OR][0][name]=Tarn&filter[OR][1][description][endsWith]=dawn", ["Harbour", "Tarn"]],
     ["filter[name][contains]=%25", []],
+    ["filter[id]=1&filter[id][gt]=1", []],
+    ["filter[id][gt]=1&filter[id]=2", ["Lighthouse"]],
+    ["filter[albumId]=4&sort=albumName&sort=-name&size=2", ["Salt flat", "Oasis"]],
   ])("lists ?%s", async (query, names) => {
     expect(namesOf((await get(`/api/photos?${query}`)).data)).toEqual(names);
   });
@@ -51,26 +54,23 @@ describe.each(availableKinds)("reading the photo album's API [%s]", (kind) => {
 
   it.each([
     ["/api/photos?filter[nmae]=x", 400, /Did you mean "name"/],
-    ["/api/photos?filter[name][has]=x", 400, /unknown operator/],
+    ["/api/photos?filter[name][holds]=x", 400, /unknown operator/],
     ["/api/photos?filter[id]=one", 400, /one/],
     ["/api/photos?filter=x", 400, /object of fields/],
     ["/api/photos?filter[name=x", 400, /malformed/],
-    ["/api/photos?filter[id]=1&filter[id][gt]=1", 400, /both a value and keys/],
-    ["/api/photos?filter[id][gt]=1&filter[id]=1", 400, /both a value and keys/],
     ["/api/photos?filter[__proto__][eq]=1", 400, /__proto__/],
     ["/api/photos?filtre[id]=1", 400, /no parameter "filtre"/],
     ["/api/photos?sort=colour", 400, /colour/],
-    ["/api/photos?sort=id&sort=name", 400, /one value/],
     ["/api/photos?size=101", 400, /from 1 to 100/],
     ["/api/photos?after=nonsense", 400, /cursor/],
     ["/api/photos/one", 400, /one/],
     ["/api/photos/%zz", 400, /not a valid url/],
-    ["/api/photos/999", 404, /PhotoTO/],
-    ["/api/albums/999", 404, /AlbumTO/],
+    ["/api/photos/999", 404, /no such record/],
+    ["/api/albums/999", 404, /no such record/],
     ["/api/nothing", 404, /no such route/],
   ])("answers %s with %i", async (path, status, message) => {
-    const error = { status, message: expect.stringMatching(message) };
-    expect(await app.send("GET", path)).toMatchObject({ status, body: { error } });
+    const body = { status, detail: expect.stringMatching(message) };
+    expect(await app.send("GET", path)).toMatchObject({ status, body });
   });
 
   it("explains on request, with each request's own statements", async () => {
@@ -122,7 +122,7 @@ describe.each(availableKinds)("writing through the photo album's API [%s]", (kin
   it.each([
     ["POST", "no name", {}, ["name"]],
     ["POST", "two faults", { name: " ", albumId: "one" }, ["name", "albumId"]],
-    ["POST", "long texts", { name: "x".repeat(101), description: "x".repeat(2001) }, ["description", "name"]],
+    ["POST", "long texts", { name: "x".repeat(101), description: "x".repeat(2001) }, ["name", "description"]],
     ["POST", "an unknown album", { name: "Lost", albumId: 999 }, ["albumId"]],
     ["POST", "an album id out of range", { name: "Lost", albumId: 1e12 }, ["albumId"]],
     ["POST", "an array", [], [""]],
@@ -132,7 +132,7 @@ describe.each(availableKinds)("writing through the photo album's API [%s]", (kin
   ])("answers a %s of %s with 422 and the fields", async (method, _, json, paths) => {
     const before = await app.send("GET", "/api/photos?size=100");
     const { status, body } = await app.send(method, method === "POST" ? "/api/photos" : "/api/photos/5", json);
-    expect([status, body.error.issues.map((issue: { path: string }) => issue.path)]).toEqual([422, paths]);
+    expect([status, body.issues.map((issue: { path: string }) => issue.path)]).toEqual([422, paths]);
     expect((await app.send("GET", "/api/photos?size=100")).body).toEqual(before.body);
   });
 
@@ -145,7 +145,7 @@ describe.each(availableKinds)("writing through the photo album's API [%s]", (kin
     await app.ds.query("alter table photo rename to mislaid");
     const { status, body } = await app.send("GET", "/api/photos?explain=true");
     await app.ds.query("alter table mislaid rename to photo");
-    expect([status, body]).toEqual([500, { error: SERVER_FAILED }]);
+    expect([status, body]).toEqual([500, SERVER_FAILED]);
     expect(app.reported).toEqual([expect.any(QueryFailedError)]);
   });
 });

@@ -131,6 +131,75 @@ describe.skipIf(!executablePath)("the photo album's page, in Chromium", () => {
     expect([await page.locator(".injected").count(), await page.title()]).toEqual([0, "Photo album"]);
   });
 
+  describe("editing an album", () => {
+    const row = (name: string) => page.getByRole("group", { name, exact: true });
+    const rename = (name: string, to: string) => row(name).getByLabel("Photo name").fill(to);
+    const tag = (name: string, label: string) => row(name).getByLabel(label, { exact: true });
+    const contents = async () => (await app.send("GET", "/api/albums/4/contents")).body.data;
+    const storedPhotos = async () =>
+      (await contents()).photos.map((photo: { name: string; tags: string[] }) => [photo.name, ...photo.tags].join());
+
+    beforeEach(async () => {
+      await page.getByRole("link", { name: "Desert" }).click();
+      await press("Edit album");
+    });
+
+    it("saves its name, photos and tags in one request, after showing what is refused", async () => {
+      const writes: string[] = [];
+      page.on("request", (request) => request.method() === "GET" || writes.push(request.method()));
+      await field("Album name").fill("Sands");
+      await row("Dry river").getByRole("button", { name: "Remove" }).click();
+      await rename("Dunes", " ");
+      await tag("Mesa", "print").uncheck();
+      await tag("Mesa", "trees").check();
+      await press("Add photo");
+      await rename("New photo", "Cactus");
+      await tag("New photo", "sky").check();
+      const before = await contents();
+      await press("Save");
+      await eventually(() => row("Dunes").textContent()).toContain("a photo needs a name");
+      expect(await contents()).toEqual(before);
+
+      await rename("Dunes", "Erg");
+      await press("Save");
+      await eventually(names).toEqual(["Cactus", "Erg", "Mesa", "Mirage", "Oasis", "Salt flat"]);
+      expect(await storedPhotos()).toEqual([
+        "Cactus,sky",
+        "Erg,favourite",
+        "Mesa,sky,trees",
+        "Mirage",
+        "Oasis,trees,water",
+        "Salt flat,sky",
+      ]);
+      expect(await text("#albums")()).toContain("Sands");
+      expect(writes).toEqual(["PATCH", "PATCH"]);
+    });
+
+    it("shows a conflict, and keeps both sides' photos and tags, and fits a phone", async () => {
+      await rename("Dunes", "Erg");
+      await tag("Mirage", "sky").check();
+      const { version, photos } = await contents();
+      const theirs = photos.map(({ id, version, name }: Record<string, unknown>) => ({
+        id,
+        version,
+        ...(name === "Mirage" && { tags: ["water"] }),
+      }));
+      await app.send("PATCH", "/api/albums/4/contents", { version, photos: theirs });
+      await app.send("POST", "/api/photos", { name: "Wadi", albumId: 4 });
+      await press("Save");
+      await eventually(() => page.locator("#album-alert li").allTextContents()).toEqual([
+        "Mirage is now tagged water",
+        "Wadi was added",
+      ]);
+      await press("Save mine");
+      await eventually(text("#notice")).toBe("Album saved");
+      expect(await storedPhotos()).toEqual(expect.arrayContaining(["Erg,favourite", "Mirage,sky,water", "Wadi"]));
+
+      await page.setViewportSize({ width: 360, height: 740 });
+      expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
+    });
+  });
+
   it("fits a phone's width", async () => {
     await page.setViewportSize({ width: 360, height: 740 });
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);

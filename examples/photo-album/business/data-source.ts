@@ -3,11 +3,12 @@ import { DataSource, type DataSourceOptions } from "typeorm";
 import { migrations } from "../../../migrations";
 import { Album } from "./entities/album";
 import { Photo } from "./entities/photo";
+import { Tag } from "./entities/tag";
 
 const DEFAULT_URL = `sqlite:${join(__dirname, "..", "photo-album.sqlite")}`;
 
 export function createDataSource(url = process.env.DATABASE_URL || DEFAULT_URL): DataSource {
-  return new DataSource({ ...connectionTo(url), entities: [Album, Photo], migrations });
+  return new DataSource({ ...connectionTo(url), entities: [Album, Photo, Tag], migrations });
 }
 
 function connectionTo(url: string): DataSourceOptions {

@@ -2,7 +2,6 @@ import { TOManager } from "toman";
 import type { DataSource } from "typeorm";
 import { addSamplePhotos } from "./sample-photos";
 
-export { isForeignKeyViolation } from "./constraints";
 export { createDataSource } from "./data-source";
 export { type Statement, type Trace, traceStatements } from "./statement-trace";
 

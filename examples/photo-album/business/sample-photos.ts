@@ -1,6 +1,7 @@
 import type { EntityManager } from "typeorm";
 import { Album } from "./entities/album";
 import { Photo } from "./entities/photo";
+import { Tag } from "./entities/tag";
 
 const ALBUMS = ["Seaside", "Mountains", "Forest", "Desert"] as const;
 
@@ -37,6 +38,14 @@ const PHOTOS: [name: string, description: string | null, album: (typeof ALBUMS)[
   ["Pines", "The end of the season", "Forest"],
 ];
 
+const TAGGED: Record<string, string[]> = {
+  favourite: ["Harbour", "Summit", "Dunes", "Clearing", "Alpenglow"],
+  print: ["Lighthouse", "Mesa", "Birches"],
+  sky: ["Summit", "Mesa", "Breakwater", "Alpenglow", "Salt flat"],
+  trees: ["Old oaks", "Oasis", "Birches", "Canopy", "Pines"],
+  water: ["Harbour", "Oasis", "Low tide", "Tarn", "Open sea", "Breakwater"],
+};
+
 /** Gives a new database something to show, and leaves one that is in use alone. */
 export async function addSamplePhotos(manager: EntityManager): Promise<void> {
   if ((await manager.exists(Album)) || (await manager.exists(Photo))) return;
@@ -45,12 +54,14 @@ export async function addSamplePhotos(manager: EntityManager): Promise<void> {
     Album,
     ALBUMS.map((name) => ({ name })),
   );
+  const tags = await manager.find(Tag);
   await manager.save(
     Photo,
     PHOTOS.map(([name, description, album]) => ({
       name,
       description,
       album: albums.find((one) => one.name === album) ?? null,
+      tags: tags.filter(({ label }) => TAGGED[label]?.includes(name)),
     })),
   );
 }

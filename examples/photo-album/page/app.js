@@ -1,13 +1,15 @@
-import { allAlbums, call } from "./api.js";
+import { openAlbumEditor } from "./album-editor.js";
+import { all, call } from "./api.js";
 import { artwork } from "./artwork.js";
 import { showBehind } from "./behind.js";
-import { byId, element, option } from "./dom.js";
+import { byId, element, option, showAlert } from "./dom.js";
 import { openEditor } from "./editor.js";
 
 const PAGE_SIZE = 12;
 const refine = byId("refine");
 
 let albums = [];
+let labels = [];
 /** The cursor of each page after the first, up to the one shown. Cursors only go forward, so Previous pops one. */
 let cursors = [];
 let next = null;
@@ -16,9 +18,10 @@ let latestRender = 0;
 const openAlbumId = () => Number(/^#album-(\d+)$/.exec(location.hash)?.[1]) || null;
 
 function listQuery() {
-  const { search, album, sort } = Object.fromEntries(new FormData(refine));
+  const { search, album, tag, sort } = Object.fromEntries(new FormData(refine));
   const query = { sort, size: PAGE_SIZE };
-  if (search) for (const field of ["name", "description"]) query[`filter[OR][${field}][contains]`] = search;
+  if (search) query.search = search;
+  if (tag) query.tag = tag;
   if (album === "none") query["filter[albumId][isNull]"] = true;
   else if (album) query["filter[albumId]"] = album;
   if (cursors.length > 0) query.after = cursors.at(-1);
@@ -30,7 +33,8 @@ async function render({ withAlbums = false } = {}) {
   const albumId = openAlbumId();
   byId("next").disabled = byId("previous").disabled = true;
   try {
-    if (withAlbums) showAlbums(await allAlbums());
+    if (withAlbums) showAlbums(await all("/api/albums", "name"));
+    if (labels.length === 0) showTags(await all("/api/tags", "label"));
     markOpenAlbum();
     const answer = await (albumId
       ? call("GET", `/api/albums/${albumId}`)
@@ -46,9 +50,17 @@ async function render({ withAlbums = false } = {}) {
     if (turn !== latestRender) return;
     byId("photos").replaceChildren();
     byId("count").textContent = "";
-    byId("failure").textContent = error.status === 404 ? "There is no such album." : error.message;
-    byId("failure").hidden = false;
+    showFailure(error);
   }
+}
+
+function showFailure(error) {
+  showAlert(byId("failure"), error.status === 404 ? "There is no such album." : error.message);
+}
+
+function showTags(tags) {
+  labels = tags.map(({ label }) => label);
+  refine.elements.tag.replaceChildren(option("", "Any tag"), ...labels.map((label) => option(label, label)));
 }
 
 function showAlbums(loaded) {
@@ -75,6 +87,7 @@ function markOpenAlbum() {
   for (const link of byId("albums").children)
     link.ariaCurrent = link.hash === (albumId ? `#album-${albumId}` : "#all") ? "page" : null;
   refine.hidden = byId("next").hidden = byId("previous").hidden = albumId !== null;
+  byId("edit-album").hidden = albumId === null;
 }
 
 function showPhotos({ data, total, next: cursor }, albumId) {
@@ -102,10 +115,10 @@ function card(photo) {
   return element("li", {}, button);
 }
 
-function written(notice, answer) {
+function written(notice, answer, { withClasses = false } = {}) {
   if (answer) {
     byId("notice").textContent = notice;
-    showBehind(byId("behind-write"), "Behind your change", answer, { withClasses: false });
+    showBehind(byId("behind-write"), "Behind your change", answer, { withClasses });
   }
   // A new photo would otherwise land on the last page, or outside the filter.
   if (notice === "Added") {
@@ -129,4 +142,5 @@ window.addEventListener("hashchange", () => go([]));
 byId("next").addEventListener("click", () => go([...cursors, next]));
 byId("previous").addEventListener("click", () => go(cursors.slice(0, -1)));
 byId("add").addEventListener("click", () => openEditor({ albumId: openAlbumId() }, albums, written));
+byId("edit-album").addEventListener("click", () => openAlbumEditor(openAlbumId(), labels, written).catch(showFailure));
 render({ withAlbums: true });

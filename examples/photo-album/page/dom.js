@@ -8,3 +8,16 @@ export function element(tag, properties, ...children) {
 }
 
 export const option = (value, label) => element("option", { value }, label);
+
+/** With no children, hides it. */
+export function showAlert(alert, ...children) {
+  alert.replaceChildren(...children);
+  alert.hidden = children.length === 0;
+  if (!alert.hidden) alert.scrollIntoView({ block: "nearest" });
+}
+
+/** The message goes in the element that describes the control. An empty one clears it. */
+export function showFieldError(control, message) {
+  byId(control.getAttribute("aria-describedby")).textContent = message;
+  control.setAttribute("aria-invalid", String(message !== ""));
+}

@@ -1,10 +1,11 @@
 import { call } from "./api.js";
-import { byId, element, option } from "./dom.js";
+import { byId, element, option, showAlert, showFieldError } from "./dom.js";
 
 const LABELS = { name: "Name", description: "Description", albumId: "Album" };
 const FIELDS = Object.keys(LABELS);
 const dialog = byId("editor");
 const form = byId("photo-form");
+const alert = byId("editor-alert");
 const input = (field) => form.elements.namedItem(field);
 
 /** The photo as the server last gave it. One that is being added has no id. */
@@ -54,19 +55,9 @@ function armDelete(armed) {
   byId("delete").textContent = armed ? "Really delete" : "Delete";
 }
 
-function showAlert(...children) {
-  byId("editor-alert").replaceChildren(...children);
-  byId("editor-alert").hidden = children.length === 0;
-}
-
-function showFieldError(field, message) {
-  byId(`${field}-error`).textContent = message;
-  input(field).setAttribute("aria-invalid", String(message !== ""));
-}
-
 function clearErrors() {
-  showAlert();
-  for (const field of FIELDS) showFieldError(field, "");
+  showAlert(alert);
+  for (const field of FIELDS) showFieldError(input(field), "");
 }
 
 /** Puts the user's edits over the current row, and shows what changed there, so that the next save is an informed one. */
@@ -88,17 +79,17 @@ async function showConflict() {
       element("button", { type: "button", onclick: () => load(current) }, "Discard mine"),
     );
   }
-  showAlert(...parts);
+  showAlert(alert, ...parts);
 }
 
 async function showFailure(error) {
   if (error.status === 409 || error.status === 404) onWritten();
   if (error.status === 409) return showConflict().catch(showFailure);
-  if (error.status === 404) return showAlert("This photo has been deleted.");
+  if (error.status === 404) return showAlert(alert, "This photo has been deleted.");
 
   const issues = (error.issues ?? []).filter(({ path }) => FIELDS.includes(path));
-  if (issues.length === 0) return showAlert(error.message);
-  for (const { path, message } of issues) showFieldError(path, message);
+  if (issues.length === 0) return showAlert(alert, error.message);
+  for (const { path, message } of issues) showFieldError(input(path), message);
   input(issues[0].path).focus();
 }
 
@@ -122,7 +113,7 @@ form.addEventListener("submit", (event) => {
   if (base.id) write("Saved", "PATCH", `/api/photos/${base.id}`, { body: { ...edits(), version: base.version } });
   else write("Added", "POST", "/api/photos", { body: values() });
 });
-form.addEventListener("input", ({ target }) => showFieldError(target.name, ""));
+form.addEventListener("input", ({ target }) => showFieldError(target, ""));
 byId("cancel").addEventListener("click", () => dialog.close());
 byId("delete").addEventListener("click", () => {
   if (deleteArmed) write("Deleted", "DELETE", `/api/photos/${base.id}`, { query: { version: base.version } });

@@ -2,9 +2,12 @@ import { fastify, type FastifyInstance, type FastifyReply } from "fastify";
 import type { TOManager } from "toman";
 import type { Trace } from "../business";
 import { addAlbumRoutes } from "./api/albums";
-import { failureOf } from "./api/failures";
 import { addPhotoRoutes } from "./api/photos";
+import { failureOf, problem, sendProblem } from "./api/failures";
+import { addSchemaRoute } from "./api/schemas";
+import { addTagRoutes } from "./api/tags";
 import { addPageRoutes } from "./page-files";
+import { AlbumTouchTO } from "./to/album-touch-to";
 import { sources } from "./to/sources";
 
 export interface ServerOptions {
@@ -23,12 +26,12 @@ const HEADERS = {
 
 /** The whole web tier: a JSON API and a page, over a manager that has never heard of their TO classes. */
 export function createServer({ toMan, trace, report }: ServerOptions): FastifyInstance {
-  toMan.validate(...sources.keys());
+  toMan.validate(...sources.keys(), AlbumTouchTO);
 
   function fail(error: unknown, _request: unknown, reply: FastifyReply): void {
     const failure = failureOf(error);
     if (failure.status === 500) report(error);
-    reply.code(failure.status).send({ error: failure });
+    sendProblem(reply, failure);
   }
 
   // A browser opens connections that it never uses, and they would hold up Ctrl-C.
@@ -37,12 +40,12 @@ export function createServer({ toMan, trace, report }: ServerOptions): FastifyIn
     reply.headers(HEADERS);
   });
   server.setErrorHandler(fail);
-  server.setNotFoundHandler((_request, reply) =>
-    reply.code(404).send({ error: { status: 404, message: "There is no such route." } }),
-  );
+  server.setNotFoundHandler((_request, reply) => sendProblem(reply, problem(404, "There is no such route.")));
 
   addPhotoRoutes(server, toMan, trace);
   addAlbumRoutes(server, toMan, trace);
+  addTagRoutes(server, toMan, trace);
+  addSchemaRoute(server, toMan);
   addPageRoutes(server);
   return server;
 }

@@ -1,4 +1,4 @@
-import { Column, Entity, OneToMany, PrimaryGeneratedColumn } from "typeorm";
+import { Column, Entity, OneToMany, PrimaryGeneratedColumn, VersionColumn } from "typeorm";
 import { Photo } from "./photo";
 
 @Entity()
@@ -8,6 +8,9 @@ export class Album {
 
   @Column("varchar", { length: 100 })
   name!: string;
+
+  @VersionColumn({ default: 1 })
+  version!: number;
 
   @OneToMany(() => Photo, (photo) => photo.album)
   photos!: Photo[];

@@ -1,12 +1,13 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
-import type { TOClass } from "toman";
+import type { TOClass, TOQuery } from "toman";
 import type { Trace } from "../../business";
 import { sources } from "../to/sources";
-import { parseQueryString, type QueryTree, single } from "./query-string";
+
+type Query = Record<string, string | string[] | undefined>;
 
 interface Call {
   id: string | undefined;
-  query: QueryTree;
+  query: Query;
   body: unknown;
   reply: FastifyReply;
 }
@@ -14,18 +15,25 @@ interface Call {
 interface Endpoint {
   /** The TO classes that `answer` uses. */
   classes: TOClass[];
-  /** The query parameters that it takes, besides `explain`. */
-  parameters?: string[];
   answer(call: Call): Promise<object | void>;
 }
 
-/** Makes a route's handler. With `?explain=true`, its answer also holds the TO classes and the SQL that ran. */
-export function endpoint(trace: Trace, { classes, parameters = [], answer }: Endpoint) {
-  return async (request: FastifyRequest<{ Params: { id?: string } }>, reply: FastifyReply) => {
-    const query = parseQueryString(request.url, [...parameters, "explain"]);
-    const explain = single(query, "explain") === "true";
-    const call = { id: request.params.id, query, body: request.body, reply };
-    if (!explain) return (await answer(call)) ?? reply.code(204).send();
+/** Filters, sorts and cursors go to toman as they came. */
+export async function pageOf<T extends object>(tos: TOQuery<T>, query: Query, search?: string[]) {
+  const { items, ...rest } = await tos.sort("id").getPageFor(query, { size: 12, total: true, search });
+  return { data: items, ...rest };
+}
+
+/** The URL names the row, whatever id the body holds. A body that is no object is left for `fromJSON` to refuse. */
+export function bodyWithId({ id, body }: Call): unknown {
+  return typeof body === "object" && body !== null && !Array.isArray(body) ? { ...body, id } : body;
+}
+
+/** Makes a route's handler. With `?explain=true`, a success also holds the TO classes and the SQL that ran. */
+export function endpoint(trace: Trace, { classes, answer }: Endpoint) {
+  return async (request: FastifyRequest<{ Params: { id?: string }; Querystring: Query }>, reply: FastifyReply) => {
+    const call = { id: request.params.id, query: request.query, body: request.body, reply };
+    if (request.query.explain !== "true") return (await answer(call)) ?? reply.code(204).send();
 
     const { result, statements } = await trace(() => answer(call));
     const shown = classes.map((cls) => ({ name: cls.name, source: sources.get(cls) }));

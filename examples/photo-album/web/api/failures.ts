@@ -1,24 +1,27 @@
-import { TOConflictError, type TOIssue, TONotFoundError, TOQueryError, TOValueError } from "toman";
+import { STATUS_CODES } from "node:http";
+import type { FastifyReply } from "fastify";
+import { problemOf } from "toman";
 
-export interface Failure {
+interface Problem {
   status: number;
-  message: string;
-  issues?: readonly TOIssue[];
+  title: string;
+  detail: string;
 }
 
-/** What the client is told. Only a fault of the request keeps its message. */
-export function failureOf(error: unknown): Failure {
-  if (error instanceof TOQueryError) return { status: 400, message: error.message };
-  if (error instanceof TONotFoundError) return { status: 404, message: error.message };
-  if (error instanceof TOConflictError) return { status: 409, message: error.message };
-  if (error instanceof TOValueError) return { status: 422, message: error.message, issues: error.issues };
-  if (isRefusedRequest(error)) return { status: error.statusCode, message: error.message };
-  // A TODefinitionError is a wrong class, and so is a TONotUniqueError where every id is a primary key.
-  return { status: 500, message: "The server failed. Its log says why." };
+export const problem = (status: number, detail: string): Problem => ({ status, title: STATUS_CODES[status]!, detail });
+
+/** What the client is told: a fault of its request, or only that the server failed. */
+export function failureOf(error: unknown): Problem {
+  return problemOf(error) ?? refusalOf(error) ?? problem(500, "The server failed. Its log says why.");
+}
+
+export function sendProblem(reply: FastifyReply, sent: Problem): void {
+  reply.code(sent.status).type("application/problem+json").send(sent);
 }
 
 /** Fastify's own refusals, such as malformed JSON or a body that is too large. */
-function isRefusedRequest(error: unknown): error is Error & { statusCode: number } {
-  const status = error instanceof Error && "statusCode" in error ? Number(error.statusCode) : NaN;
-  return status >= 400 && status < 500;
+function refusalOf(error: unknown): Problem | undefined {
+  if (!(error instanceof Error && "statusCode" in error)) return undefined;
+  const status = Number(error.statusCode);
+  return status >= 400 && status < 500 ? problem(status, error.message) : undefined;
 }

@@ -1,4 +1,5 @@
 import { Prop, TO } from "toman";
+import { description, photoName } from "./rules";
 
 @TO({
   id: "p.id = :id",
@@ -9,8 +10,9 @@ import { Prop, TO } from "toman";
 })
 export class PhotoTO {
   @Prop() id!: number;
-  @Prop() name!: string;
-  @Prop() description!: string | null;
+  @Prop({ schema: photoName }) name!: string;
+  @Prop({ schema: description })
+  description!: string | null;
   @Prop() albumId!: number | null;
   @Prop() albumName!: string | null;
   // Reading it makes a stale write a conflict.
