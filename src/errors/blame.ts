@@ -3,6 +3,7 @@ import { TOQueryError, type TOIssue } from "./errors";
 // What may be told to the client about an error. Whatever is not noted here is the programmer's own.
 
 const requestFaults = new WeakMap<object, string>();
+const programmersFaults = new WeakSet<object>();
 const blamedFields = new WeakMap<object, readonly TOIssue[]>();
 
 /** A `TOQueryError` that the request is to blame for. `detail` holds no fragment, and no value of the server's. */
@@ -20,6 +21,16 @@ export function asProgrammers<T>(check: () => T): T {
     requestFaults.delete(error as object);
     throw error;
   }
+}
+
+/** For a `TOValueError` about values that came from the program, and from no request. */
+export function blameProgrammer<E extends object>(error: E): E {
+  programmersFaults.add(error);
+  return error;
+}
+
+export function isProgrammersFault(error: object): boolean {
+  return programmersFaults.has(error);
 }
 
 export function requestFaultOf(error: object): string | undefined {

@@ -37,14 +37,31 @@ export function relatedEntities(entity: object, relation: Relation): object[] {
   return [related].flat().filter((one) => !isDeleted(one, relation.inverseEntityMetadata));
 }
 
-/** The entity that a source of the query stands for, given the one for `root`. Null where a relation is empty. */
-export function entityAt(source: Source, root: Source, entity: object): object | null {
-  if (source === root) return entity;
+/** What a row of a query is in memory: the entity for its root, and one for each collection that it joins. */
+export type EntityRow = ReadonlyMap<Source, object>;
+
+/** The entity that a source of the query stands for. Null where a relation is empty. */
+export function entityIn(row: EntityRow, source: Source): object | null {
+  const known = row.get(source);
+  if (known) return known;
   const { via } = source;
   if (!via?.whole || isToMany(via.relation))
     throw new Mismatch("it is read through a join that only a database can make. Read the TO with findTO");
-  const parent = entityAt(via.parent, root, entity);
+  const parent = entityIn(row, via.parent);
   return parent && (relatedEntities(parent, via.relation)[0] ?? null);
+}
+
+export function entityAt(source: Source, root: Source, entity: object): object | null {
+  return entityIn(new Map([[root, entity]]), source);
+}
+
+/** An inner join of a collection: each row comes once for each of its elements. */
+export function joinCollection(rows: readonly EntityRow[], source: Source): EntityRow[] {
+  const { parent, relation } = source.via!;
+  return rows.flatMap((row) => {
+    const holder = entityIn(row, parent);
+    return (holder ? relatedEntities(holder, relation) : []).map((element) => new Map(row).set(source, element));
+  });
 }
 
 export function columnValue(entity: object, column: Column): unknown {

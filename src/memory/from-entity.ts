@@ -1,4 +1,5 @@
 import type { TOClass } from "../declaration/types";
+import { blameProgrammer } from "../errors/blame";
 import { describeValue } from "../errors/describe";
 import { TOValueError, type TOIssue } from "../errors/errors";
 import { Mismatch } from "../errors/mismatch";
@@ -8,10 +9,9 @@ import { resolveRead, type Field, type ReadModel, type RefField } from "../resol
 import { restrictToParent } from "../resolve/classes/ref-target";
 import type { Ref } from "../resolve/classes/refs";
 import { subtypesByType } from "../resolve/classes/subtypes";
-import { valuesOf } from "../resolve/classes/value-collections";
 import { baseEntity, isToMany, sameColumn, sameTable, type Entity } from "../resolve/model/entity-model";
 import { selectedPath } from "../resolve/model/json-paths";
-import type { Expr, Order } from "../resolve/model/query-tree";
+import type { Expr, Order, Source } from "../resolve/model/query-tree";
 import { Resolution } from "../resolve/model/resolution";
 import { asProperty } from "../resolve/model/shared-embeddeds";
 import { isNumeric } from "../resolve/model/value-type";
@@ -20,7 +20,7 @@ import { copyOf, withFieldOptions } from "../values/decode";
 import { constantValue } from "../values/entity-values";
 import { jsonAsText, valueAtPath } from "../values/json-paths";
 import { TransformerChain, transformersOf } from "../values/transformers";
-import { columnValue, entityAt, isNarrowed, relatedEntities } from "./entity-graph";
+import { columnValue, entityIn, isNarrowed, joinCollection, relatedEntities, type EntityRow } from "./entity-graph";
 
 const NEEDS_DATABASE = "only a database can compute it. Read the TO with findTO";
 
@@ -35,7 +35,7 @@ export function fromEntity(plans: Plans, cls: TOClass, entity: object): object {
   const copier = new Copier(plans);
   const to = copier.copy(cls, entity, "");
   if (copier.issues.length > 0)
-    throw new TOValueError(`${model.source.name} cannot be made from this entity:`, copier.issues);
+    throw blameProgrammer(new TOValueError(`${model.source.name} cannot be made from this entity:`, copier.issues));
   return to;
 }
 
@@ -45,13 +45,32 @@ export function requireEntity(value: unknown, wanted: Entity, entities: readonly
   const isSibling =
     actual && actual !== wanted && actual !== baseEntity(wanted) && !wanted.childEntityMetadatas.includes(actual);
   if (typeof value === "object" && value !== null && !Array.isArray(value) && !isSibling) return;
-  throw new TOValueError(summary, [
-    { path: "", message: `expected the entity ${wanted.name}, but got ${actual?.name ?? describeValue(value)}` },
-  ]);
+  const message = `expected the entity ${wanted.name}, but got ${actual?.name ?? describeValue(value)}`;
+  throw blameProgrammer(new TOValueError(summary, [{ path: "", message }]));
 }
 
-/** The nested class's query under each ref, for its order. */
-const nestedModels = new WeakMap<Ref, ReadModel>();
+interface NestedRead {
+  /** The nested class's query under the ref, for its order. */
+  readonly nested: ReadModel;
+  /** The further collections that a `@Prop`'s path goes through. */
+  readonly collections: readonly Source[];
+}
+
+const nestedReads = new WeakMap<Ref, NestedRead>();
+
+function nestedRead({ scope }: ReadModel, ref: Ref): NestedRead {
+  return getOrCreate(nestedReads, ref, () => {
+    const nested = resolveRead(ref.target, new Resolution(scope.resolution.catalog));
+    const collections = ref.isValues ? nested.query.sources.filter(({ via }) => via && isToMany(via.relation)) : [];
+    restrictToParent(nested, ref);
+    breakTies(nested.query);
+    return { nested, collections };
+  });
+}
+
+function rowOf({ main }: ReadModel, entity: object): EntityRow {
+  return new Map([[main.source(), entity]]);
+}
 
 class Copier {
   readonly issues: TOIssue[] = [];
@@ -67,42 +86,44 @@ class Copier {
     const { model } = this.plans.of(cls);
     const to = new cls() as Record<string, unknown>;
     copies.set(entity, to);
-    for (const field of model.fields) {
-      const here = path + field.name;
-      try {
-        const loaded = loadedRelationId(model, field, entity);
-        to[field.name] = loaded
-          ? loaded.value
-          : field.kind === "ref"
-            ? this.nested(model, field, entity, here)
-            : fieldValue(model, field, entity);
-      } catch (error) {
-        if (!(error instanceof Mismatch)) throw error;
-        this.issues.push({ path: here, message: error.message });
-      }
-    }
+    const row = rowOf(model, entity);
+    for (const field of model.fields) to[field.name] = this.field(model, field, row, path + field.name);
     return to;
   }
 
-  private nested(model: ReadModel, field: RefField, entity: object, path: string): unknown {
+  /** Undefined where the field is an issue. */
+  private field(model: ReadModel, field: Field, row: EntityRow, path: string): unknown {
+    try {
+      const loaded = loadedRelationId(field, row);
+      if (loaded) return loaded.value;
+      return field.kind === "ref" ? this.nested(model, field, row, path) : fieldValue(field, row);
+    } catch (error) {
+      if (!(error instanceof Mismatch)) throw error;
+      this.issues.push({ path, message: error.message });
+      return undefined;
+    }
+  }
+
+  private nested(model: ReadModel, field: RefField, row: EntityRow, path: string): unknown {
     const { ref } = field;
     const { cls } = ref.target;
-    const nested = getOrCreate(nestedModels, ref, () => {
-      const resolved = resolveRead(ref.target, new Resolution(model.scope.resolution.catalog));
-      restrictToParent(resolved, ref);
-      breakTies(resolved.query);
-      return resolved;
-    });
-    const { query } = this.plans.of(cls).model;
-    if (ref.where || isNarrowed(query)) throw new Mismatch(`its rows are chosen by a condition, and ${NEEDS_DATABASE}`);
-    const related = relatedOf(model, field, nested, entity);
-    if (!ref.many) return related[0] ? this.copy(cls, related[0], `${path}.`) : null;
-    const sorted = related.sort((a, b) =>
-      compareBy(nested.query.orderBy, (expr, one) => valueOf(nested, expr, one), a, b),
-    );
-    const tos = sorted.slice(0, ref.limit).map((one, i) => this.copy(cls, one, `${path}[${i}].`));
-    const convert = withFieldOptions(undefined, field.options) ?? ((values): unknown => values);
-    return ref.isValues ? convert(valuesOf(tos)) : tos;
+    const { nested, collections } = nestedRead(model, ref);
+    if (ref.where || (!ref.isValues && isNarrowed(this.plans.of(cls).model.query)))
+      throw new Mismatch(`its rows are chosen by a condition, and ${NEEDS_DATABASE}`);
+    const related = relatedOf(field, nested, row).map((one) => rowOf(nested, one));
+    const rows = collections.reduce(joinCollection, related);
+    const element = (one: EntityRow, here: string): unknown =>
+      ref.isValues
+        ? this.field(nested, nested.fields[0]!, one, here)
+        : this.copy(cls, one.get(nested.main.source())!, `${here}.`);
+    const convert = withFieldOptions(undefined, field.options) ?? ((value): unknown => value);
+    if (!ref.many) {
+      const one = rows[0] ? element(rows[0], path) : null;
+      return ref.isValues ? convert(one) : one;
+    }
+    const sorted = rows.sort((a, b) => compareBy(nested.query.orderBy, a, b));
+    const elements = sorted.slice(0, ref.limit).map((one, i) => element(one, `${path}[${i}]`));
+    return ref.isValues ? convert(elements) : elements;
   }
 }
 
@@ -121,10 +142,10 @@ function subtypeOfEntity(model: ReadModel, entity: object): TOClass {
 }
 
 /** `find()` sets a `@RelationId` without loading its relation. Where it is not set, the relation may tell. */
-function loadedRelationId({ main }: ReadModel, field: Field, entity: object): { value: unknown } | undefined {
+function loadedRelationId(field: Field, row: EntityRow): { value: unknown } | undefined {
   if (!field.relationId || (field.kind === "ref" && !field.ref.isValues)) return undefined;
   const { parent, property } = field.relationId;
-  const holder = entityAt(parent, main.source(), entity) as Values | null;
+  const holder = entityIn(row, parent) as Values | null;
   const { relation, propertyName } = property;
   let value = holder ? holder[propertyName] : isToMany(relation) ? [] : null;
   // Nor does it set one for an inverse one-to-one that has no row.
@@ -134,15 +155,10 @@ function loadedRelationId({ main }: ReadModel, field: Field, entity: object): { 
   return { value: convert(value) };
 }
 
-function relatedOf(
-  { main }: ReadModel,
-  { ref: { route }, keys: [key] }: RefField,
-  nested: ReadModel,
-  entity: object,
-): object[] {
+function relatedOf({ ref: { route }, keys: [key] }: RefField, nested: ReadModel, row: EntityRow): object[] {
   const wanted = nested.main.entity;
   if (route) {
-    const parent = entityAt(route.parent, main.source(), entity);
+    const parent = entityIn(row, route.parent);
     if (!sameTable(route.entity, wanted)) throw new Mismatch(NEEDS_DATABASE);
     const related = !parent ? [] : route.relation ? relatedEntities(parent, route.relation) : [parent];
     // A single-table child's class shows its own type only.
@@ -152,7 +168,7 @@ function relatedOf(
   }
   // A key leads to an entity in memory only where it is that entity's own key, or a foreign key to it.
   if (key?.op !== "column") throw new Mismatch(NEEDS_DATABASE);
-  const holder = entityAt(key.source, main.source(), entity);
+  const holder = entityIn(row, key.source);
   const relation = key.column.relationMetadata;
   if (relation && sameTable(relation.inverseEntityMetadata, wanted))
     return holder ? relatedEntities(holder, relation) : [];
@@ -161,12 +177,12 @@ function relatedOf(
   throw new Mismatch(NEEDS_DATABASE);
 }
 
-function fieldValue(model: ReadModel, field: Exclude<Field, RefField>, entity: object): unknown {
+function fieldValue(field: Exclude<Field, RefField>, row: EntityRow): unknown {
   let value: unknown;
   if (field.kind === "value") {
-    value = valueOf(model, field.expr, entity);
+    value = valueOf(field.expr, row);
   } else {
-    const owner = entityAt(field.owner.source(), model.main.source(), entity);
+    const owner = entityIn(row, field.owner.source());
     const steps = [
       ...(field.embedded?.parentPropertyNames ?? []),
       ...(field.getter === undefined ? [] : [field.getter]),
@@ -179,16 +195,14 @@ function fieldValue(model: ReadModel, field: Exclude<Field, RefField>, entity: o
   return convert ? convert(value) : value;
 }
 
-function valueOf(model: ReadModel, read: Expr, entity: object): unknown {
-  const { main } = model;
+function valueOf(read: Expr, row: EntityRow): unknown {
   const expr = asProperty(read);
   const path = selectedPath(expr);
-  if (path) return valueAtPath(path, valueOf(model, path.args[0]!, entity));
-  if (expr.op === "call" && expr.name === "byCodePoint") return valueOf(model, expr.args[0]!, entity);
-  if (expr.op === "call" && expr.name === "jsonText")
-    return jsonAsText(valueAtPath(expr, valueOf(model, expr.args[0]!, entity)));
+  if (path) return valueAtPath(path, valueOf(path.args[0]!, row));
+  if (expr.op === "call" && expr.name === "byCodePoint") return valueOf(expr.args[0]!, row);
+  if (expr.op === "call" && expr.name === "jsonText") return jsonAsText(valueAtPath(expr, valueOf(expr.args[0]!, row)));
   if (expr.op === "column" && expr.type.column) {
-    const holder = entityAt(expr.source, main.source(), entity);
+    const holder = entityIn(row, expr.source);
     const type = holder && expr.column.isDiscriminator ? typeOfEntity(expr.source.entity, holder) : undefined;
     return type ?? (holder && columnValue(holder, expr.column));
   }
@@ -204,17 +218,12 @@ function enumUnder(expr: Expr): Expr | undefined {
 }
 
 /** Compares stored values, as a database does. Text goes by code unit, whatever the column's collation. */
-function compareBy(
-  orders: readonly Order[],
-  read: (expr: Expr, entity: object) => unknown,
-  a: object,
-  b: object,
-): number {
+function compareBy(orders: readonly Order[], a: EntityRow, b: EntityRow): number {
   for (const { expr: sorted, descending, nullsFirst } of orders) {
     const expr = enumUnder(sorted) ?? sorted;
     const chain = new TransformerChain(transformersOf(expr.type.column), expr.type, false);
-    const [x, y] = [a, b].map((entity) => {
-      const stored = chain.to(read(expr, entity));
+    const [x, y] = [a, b].map((row) => {
+      const stored = chain.to(valueOf(expr, row));
       return stored === null || stored === undefined
         ? null
         : isNumeric(sorted.type.kind)

@@ -1,5 +1,5 @@
 import { violationOf, type Violation } from "../dialects/violations";
-import { fieldsBlamedFor, requestFaultOf } from "../errors/blame";
+import { fieldsBlamedFor, isProgrammersFault, requestFaultOf } from "../errors/blame";
 import { TOConflictError, TONotFoundError, TOValueError, type TOIssue } from "../errors/errors";
 
 /** An error as a client may see it, in the form of RFC 9457. Send it as `application/problem+json`. */
@@ -33,7 +33,7 @@ const VIOLATIONS: Record<Violation["kind"], readonly [TOProblem["status"], strin
  * ```
  */
 export function problemOf(error: unknown): TOProblem | undefined {
-  if (typeof error !== "object" || error === null) return undefined;
+  if (typeof error !== "object" || error === null || isProgrammersFault(error)) return undefined;
   if (error instanceof TONotFoundError) return problem(404, "There is no such record.");
   if (error instanceof TOConflictError)
     return problem(

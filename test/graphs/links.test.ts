@@ -158,6 +158,37 @@ describeEachDatabase("links", graphModel, (db) => {
       expect(await pathsOf(() => make(TeamTO, { tags: [1, "x"] }))).toEqual(["tags[1]"]);
     });
 
+    it("is made from an entity as a read gives it, through several collections", async () => {
+      const ValuesTO = classOf("Team", {
+        shows: {
+          steps: Prop("tasks.steps.name"),
+          tags: Prop("tasks.tags.id"),
+          around: Prop("tasks.team.tasks.steps.task.name"),
+        },
+      });
+      const [first, second, gone] = ids(await insertMany(TagTO, 3));
+      const tasks = [
+        { name: "x", steps: [{ name: "b" }, { name: "a" }], tags: [second, gone, first] },
+        {},
+        { name: "y", steps: [{ name: "b" }], tags: [first] },
+      ];
+      const team = await insert(TeamTO, { tasks });
+      await db.ds.manager.softDelete(Tag, gone!);
+      const load = (relations: object) =>
+        db.ds.manager.findOneOrFail(Team, { where: { id: team.id }, relations, withDeleted: true });
+      const entity = await load({ tasks: { steps: { task: true }, tags: true } });
+      for (const task of entity.tasks.reverse()) Object.assign(task, { team: entity }).steps.reverse();
+
+      const made = db.toMan.fromEntity(ValuesTO, entity);
+      expect(made).toEqual(await read(team, ValuesTO));
+      expect([made.steps, made.tags]).toEqual([
+        ["b", "a", "b"],
+        [first, second, first],
+      ]);
+      const shallow = await load({ tasks: { tags: true } });
+      expect(await pathsOf(() => db.toMan.fromEntity(ValuesTO, shallow))).toEqual(["steps", "around"]);
+    });
+
     it("takes a transformer and a default", async () => {
       const tags = ids(await insertMany(TagTO, 2));
       const JoinedTO = classOf("Team", { assigns: { tags: Prop("tags.id", { transformer: joined }) } });

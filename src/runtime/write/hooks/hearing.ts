@@ -1,4 +1,5 @@
 import type { Row } from "../../../dialects/drivers/driver";
+import { blameProgrammer } from "../../../errors/blame";
 import { TOValueError } from "../../../errors/errors";
 import { loadedColumns } from "../../../plan/read/entity-image";
 import type { Planning } from "../../../plan/sql/sql-writer";
@@ -63,9 +64,11 @@ export function hookedValues(write: Write, columns: readonly Column[], values: r
     if (typeof value === "function") return [{ column, value: rawSql((value as () => string)(), column) }];
     const type = typeOfColumn(column);
     const error = (message: string): Error =>
-      new TOValueError(`A listener of ${write.writes.name} set a value that does not fit:`, [
-        { path: column.propertyPath, message },
-      ]);
+      blameProgrammer(
+        new TOValueError(`A listener of ${write.writes.name} set a value that does not fit:`, [
+          { path: column.propertyPath, message },
+        ]),
+      );
     const parameter = { bag: HOOK_BAG, name: String(position), type, use: "assigned", error } as const;
     return [{ column, value: { op: "parameter", parameter, type, key: `hooked${position}` } }];
   });
