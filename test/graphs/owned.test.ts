@@ -23,7 +23,7 @@ import {
 describeEachDatabase("owned TOs", graphModel, (db) => {
   const { make, insert, read } = helpers(db);
   const count = (entity: string, name: string) => db.ds.manager.countBy(entity, { name });
-  const byName = (tos: any[]) => tos.toSorted((a, b) => a.name.localeCompare(b.name));
+  const byName = (tos: any[]) => [...tos].sort((a, b) => a.name.localeCompare(b.name));
   const twoTasks = () => insert(TeamTO, { tasks: [{ name: "a", steps: [{ name: "a1" }] }, { name: "b" }] });
 
   describe.each([false, true])("with listeners: %s", (listeners) => {

@@ -76,7 +76,7 @@ describeEachDatabase("racing writes", graphModel, (db) => {
       const SavedTO = classOf(entity, { key: [key] });
       const value = fresh();
       const outcomes = await times(() => call((toMan) => toMan.saveTO(make(SavedTO, { [key]: value }))));
-      expect(outcomes.toSorted()).toEqual(["inserted", ...Array(RIVALS - 1).fill("updated")]);
+      expect(outcomes.sort()).toEqual(["inserted", ...Array(RIVALS - 1).fill("updated")]);
       const pair = [fresh(), fresh()];
       const batches = await times(() =>
         call((toMan) => toMan.saveTOs(pair.map((one) => make(SavedTO, { [key]: one })))),

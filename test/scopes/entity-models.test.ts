@@ -89,7 +89,7 @@ class BareAccount {
 class Ticket {
   @PrimaryColumn("integer") id!: number;
   @Column("integer") code!: number;
-  @Column("integer", { asExpression: "code - 100", generatedType: "STORED" }) stored!: number;
+  @Column({ type: "integer", asExpression: "code - 100", generatedType: "STORED" }) stored!: number;
   @VirtualColumn("integer", { query: (alias) => `${alias}.code - 100` }) virtual!: number;
   @Column("decimal", { precision: 5, scale: 2, default: 0 }) price!: string;
   @VersionColumn() version!: number;
