@@ -4,7 +4,9 @@ import { codeOf } from "./drivers/driver";
 /** Whether the database refused a statement over the values of some row. */
 export function isViolation(error: unknown): boolean {
   const { code, sqlState } = (error ?? {}) as { code?: unknown; sqlState?: unknown };
-  return error instanceof QueryFailedError && /^(2[23]...$|SQLITE_CONSTRAINT)/.test(String(sqlState ?? code));
+  if (!(error instanceof QueryFailedError)) return false;
+  // MySQL gives some the general state, such as a failed check and a column with no default.
+  return /^(2[23]...$|SQLITE_CONSTRAINT)/.test(String(sqlState ?? code)) || violationOf(error) !== undefined;
 }
 
 export function isDuplicate(error: unknown): boolean {

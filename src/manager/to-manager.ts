@@ -276,7 +276,7 @@ export class TOManager {
     checkOptions("fromJSON", options, "for", "strict");
     const purpose =
       options?.for === undefined ? "any" : checkedPurpose("fromJSON's for", options.for, ["insert", "update"]);
-    return fromJSON(this.caller.plans, { cls, purpose }, body, options?.strict ?? false) as T;
+    return fromJSON(this.caller.plans, { cls, purpose }, body, isStrict(options)) as T;
   }
 
   /**
@@ -293,7 +293,7 @@ export class TOManager {
   ): TOSchema<T> {
     checkOptions("schemaOf", options, "strict");
     const slot = { cls, purpose: checkedPurpose("schemaOf's purpose", purpose, ["read", "insert", "update"]) };
-    return schemaOf(() => this.caller.plans, slot, options?.strict ?? false);
+    return schemaOf(() => this.caller.plans, slot, isStrict(options));
   }
 
   /** A TO from an entity that is in memory, with no query. */
@@ -325,6 +325,11 @@ export class TOManager {
 function lockOf(options: TOFindOptions | undefined): TOFindOptions["lock"] {
   checkOptions("findTO", options, "lock");
   return options?.lock;
+}
+
+function isStrict({ strict = false }: Pick<TOBodyOptions, "strict"> = {}): boolean {
+  if (typeof strict === "boolean") return strict;
+  throw new TOQueryError(`strict is true or false, not ${describeValue(strict)}.`);
 }
 
 function checkedPurpose(what: string, purpose: BodyPurpose, known: readonly BodyPurpose[]): BodyPurpose {

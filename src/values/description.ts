@@ -33,7 +33,7 @@ export type ShapeOf<Extra = never, Notes = unknown> = (
   | {
       /** `wide` is a number, or past 2^53 its digits. */
       readonly is: "string" | "number" | "wide" | "boolean" | "bigint" | "Date" | "Buffer" | "unknown";
-      readonly format?: "integer" | "decimal" | "uuid" | "date" | "time" | undefined;
+      readonly format?: "integer" | "decimal" | "uuid" | "date" | "time" | "zoned time" | undefined;
       readonly bounds?: Bounds;
     }
   | { readonly is: "members"; readonly members: readonly (string | number)[] }
@@ -141,6 +141,8 @@ function storedShape(kind: Kind, column: Column | undefined, conversion: Convers
   if (kind === "decimal") return { is: isText ? "string" : "number", format: kind, bounds };
   if (kind === "integer")
     return { is: column && isBigint(column) ? (isText ? "string" : "wide") : "number", format: kind, bounds };
+  if (kind === "time" && (column?.type === "timetz" || column?.type === "time with time zone"))
+    return { is: "string", format: "zoned time" };
   if (kind === "uuid" || kind === "date" || kind === "time") return { is: "string", format: kind };
   return { is: PLAIN_SHAPES[kind] ?? "unknown", bounds };
 }

@@ -1,5 +1,4 @@
 import type { FieldSchema, SchemaResult } from "../declaration/standard-schema";
-import type { TOIssue } from "../errors/errors";
 import { Mismatch } from "../errors/mismatch";
 import { LIMITS } from "../support/limits";
 
@@ -10,7 +9,7 @@ class PastLimit extends Mismatch {}
 export class BodyReading {
   readonly issues: BodyIssue[] = [];
   /** The fields' own rules that have yet to answer. */
-  readonly pending: Promise<void>[] = [];
+  readonly pending: { readonly path: BodyIssue["path"]; readonly answer: Promise<void> }[] = [];
   /** Whether part of the body was left unread. */
   stopped = false;
   private readonly steps: (string | number)[] = [];
@@ -74,8 +73,11 @@ export class BodyReading {
       this.steps.splice(0, Infinity, ...outer);
     };
     const result = schema["~standard"].validate(value);
-    if ("then" in result) this.pending.push(Promise.resolve(result).then(settle));
-    else settle(result);
+    if (!("then" in result)) return settle(result);
+    const answer = Promise.resolve(result).then(settle);
+    // Where the reading ends in an error, nothing awaits it.
+    answer.catch(() => undefined);
+    this.pending.push({ path: here, answer });
   }
 }
 
@@ -84,9 +86,7 @@ export interface BodyIssue {
   readonly message: string;
 }
 
-export function asTOIssue({ path, message }: BodyIssue): TOIssue {
-  return {
-    path: path.map((step, i) => (typeof step === "number" ? `[${step}]` : i > 0 ? `.${step}` : step)).join(""),
-    message,
-  };
+/** As in `lines[2].sku`. */
+export function pathText(path: BodyIssue["path"]): string {
+  return path.map((step, i) => (typeof step === "number" ? `[${step}]` : i > 0 ? `.${step}` : step)).join("");
 }

@@ -71,10 +71,12 @@ export function rulesOf(plans: Plans, { cls, purpose, owner, keys }: BodySlot): 
 }
 
 function readRule(model: ReadModel, field: Field, conversion: Conversion): FieldRule {
-  const { nullable } = describeField(model, field, conversion);
+  const { shape, nullable } = describeField(model, field, conversion);
   // JSON drops a getter's undefined.
   if (field.kind === "object") return { field, isRequired: field.getter === undefined };
-  if (field.kind === "value") return { field, isRequired: true, type: { ...field.expr.type, nullable } };
+  // A NOT NULL column may hold JSON's own null.
+  if (field.kind === "value")
+    return { field, isRequired: true, type: { ...field.expr.type, nullable: nullable || shape.is === "unknown" } };
   return { field, isRequired: true, takesNull: nullable, slot: { cls: field.ref.target.cls, purpose: "read" } };
 }
 

@@ -6,8 +6,9 @@ import type { Plans } from "../plan/plans";
 import type { RefField } from "../resolve/classes/read-model";
 import { typeFieldOf, typeNamed } from "../resolve/classes/subtypes";
 import { getOrCreate, isArray } from "../support/objects";
+import { isDefault } from "../values/blanks";
 import { bodyObject, isNullPart, memberOf, missing, refuseOthers, type BodyObject } from "./body-object";
-import { asTOIssue, BodyReading } from "./body-reading";
+import { BodyReading, pathText } from "./body-reading";
 import {
   choicesOf,
   hasGeneratedKey,
@@ -26,16 +27,16 @@ export function fromJSON(plans: Plans, slot: BodySlot, body: unknown, isStrict: 
   const reading = new BodyReading(isStrict);
   const to = readBody(plans, slot, body, reading);
   const { issues, stopped, pending } = reading;
-  if (pending.length > 0) {
-    for (const rule of pending) rule.catch(() => undefined);
+  if (pending[0]) {
+    const path = pathText(pending[0].path);
     throw new TODefinitionError(
-      `${name}: A field's schema is asynchronous, and fromJSON is not. Await the validate of schemaOf instead.`,
+      `${name}: The schema of ${path} is asynchronous, and fromJSON is not. Await schemaOf(${name}, purpose)["~standard"].validate(body) instead.`,
     );
   }
   if (issues.length === 0) return to!;
   throw new TOValueError(
     `The body does not fit ${name}${stopped ? ", and was not read to its end" : ""}:`,
-    issues.map(asTOIssue),
+    issues.map(({ path, message }) => ({ path: pathText(path), message })),
   );
 }
 
@@ -115,11 +116,12 @@ function readField(
   const value = read(given, reading);
   if (reading.issues.length > faults) return;
   if (value === undefined) return leaveUndefined(to, name);
-  // A rule is for what comes in. What is stored may be older than it.
-  if (!options.schema || value === null || purpose === "read") return void (to[name] = value);
+  // A rule is for what comes in. What is stored may be older than it, and a default stands for null.
+  if (!options.schema || value === null || purpose === "read" || isDefault(value, options))
+    return void (to[name] = value);
   reading.applyRule(options.schema, value, (result) => {
     if (result === undefined) leaveUndefined(to, name);
-    else to[name] = result === value || rule.field.kind !== "value" ? result : read(result, reading);
+    else to[name] = result === value ? result : read(result, reading);
   });
 }
 

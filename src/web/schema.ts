@@ -20,7 +20,9 @@ export function schemaOf<T>(plansNow: () => Plans, slot: BodySlot, isStrict: boo
     const reading = new BodyReading(isStrict);
     const to = readBody(plansNow(), slot, body, reading);
     const result = (): SchemaResult<T> => (reading.issues.length > 0 ? { issues: reading.issues } : { value: to as T });
-    return reading.pending.length > 0 ? Promise.all(reading.pending).then(result) : result();
+    return reading.pending.length > 0
+      ? Promise.all(reading.pending.map(({ answer }) => answer)).then(result)
+      : result();
   };
   const convert = (options: JsonSchemaOptions): JsonSchema => {
     const target = TARGETS.find((known) => known === options?.target);

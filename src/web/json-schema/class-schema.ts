@@ -15,7 +15,15 @@ import {
   type FieldRule,
 } from "../body-rules";
 import { asInput, orDefault, withOwnRule } from "./field-keywords";
-import { membersSchema, orNull, valueSchema, withComment, type JsonSchema, type Style } from "./value-schema";
+import {
+  membersSchema,
+  orNull,
+  valueSchema,
+  withComment,
+  withNulls,
+  type JsonSchema,
+  type Style,
+} from "./value-schema";
 
 /** Where the schemas of nested classes go. */
 export interface Naming {
@@ -124,7 +132,7 @@ export class SchemaWriter {
       purpose === "save" && hasGeneratedKey(slot)
         ? this.saveAlternatives(slot, isStrict)
         : purpose === "key" && keys!.length > 1
-          ? keys!.map((key) => ({ required: key }))
+          ? keys!.map((key) => ({ required: [...key] }))
           : undefined;
     const { model } = plans.of(slot.cls);
     return {
@@ -151,7 +159,7 @@ export class SchemaWriter {
     if (!required && differing.length === 0) return undefined;
     const stricter = differing.map(({ field }) => [field.name, (properties as JsonSchema)[field.name]] as const);
     return [
-      { required: slot.keys![0] },
+      { required: [...slot.keys![0]!] },
       { ...(required ? { required } : {}), ...(stricter.length > 0 && { properties: Object.fromEntries(stricter) }) },
     ];
   }
@@ -180,6 +188,10 @@ export class SchemaWriter {
     // A Date or a Buffer is no longer what the body held by the time that a rule sees it.
     if (shape.is !== "Date" && shape.is !== "Buffer") schema = withOwnRule(schema, options, style);
     schema = orDefault(schema, options);
-    return withComment((style.isInput ? plain.nullable : nullable) ? orNull(schema, style) : schema, shape.column);
+    const takesAnything = field.kind !== "value" && (!!options.transformer || shape.is === "unknown");
+    return withComment(
+      withNulls(schema, takesAnything || (style.isInput ? plain.nullable : nullable), style),
+      shape.column,
+    );
   }
 }

@@ -18,6 +18,8 @@ export interface Style {
 
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 const TIME = String.raw`([01]\d|2[0-3]):[0-5]\d`;
+const SECONDS = String.raw`(:[0-5]\d(\.\d{1,6})?)?`;
+const ZONE = String.raw`([+-](0\d|1[0-5])(:[0-5]\d)?)?`;
 // The date-time format alone would let through a leap second, and a small t.
 const TIMESTAMP = String.raw`^(?!0000)\d{4}-\d\d-\d\dT${TIME}:[0-5]\d(\.\d{1,9})?(Z|[+-]\d\d:\d\d)$`;
 
@@ -72,8 +74,17 @@ function itemsSchema(of: ShapeOf, column: Column | undefined, style: Style): Jso
 }
 
 export function describedSchema({ shape, nullable }: Description, style: Style): JsonSchema {
-  const schema = valueSchema(shape, style);
-  return withComment(nullable ? orNull(schema, style) : schema, shape.column);
+  return withComment(withNulls(valueSchema(shape, style), nullable, style), shape.column);
+}
+
+/** A schema that names no type lets null through, unless it says otherwise. */
+export function withNulls(schema: JsonSchema, nullable: boolean, style: Style): JsonSchema {
+  if (nullable) return orNull(schema, style);
+  return style.isInput && isUntyped(schema) ? { not: { enum: [null] }, ...schema } : schema;
+}
+
+function isUntyped(schema: JsonSchema): boolean {
+  return !["type", "anyOf", "enum", "$ref"].some((keyword) => keyword in schema);
 }
 
 export function withComment(schema: JsonSchema, column: Column | undefined): JsonSchema {
@@ -87,7 +98,7 @@ export function membersSchema(members: readonly unknown[]): JsonSchema {
 
 export function orNull(schema: JsonSchema, { target }: Pick<Style, "target">): JsonSchema {
   const { type, anyOf, enum: members } = schema;
-  if (!["type", "anyOf", "enum", "$ref"].some((keyword) => keyword in schema)) return schema;
+  if (isUntyped(schema)) return schema;
   const listed = isArray(members) ? { enum: [...members, null] } : {};
   // Beside alternatives, a type alone would not let null through them.
   if (typeof type === "string" && !anyOf && !schema.allOf)
@@ -145,11 +156,14 @@ function digitsSchema({ range }: Bounds, style: Style): JsonSchema {
 function stringSchema(format: string | undefined, bounds: Bounds, style: Style): JsonSchema {
   const { length, digits } = bounds;
   if (format === "integer") return digitsSchema(bounds, style);
-  if (format === "uuid" || format === "date") return { type: "string", format };
-  if (format === "time")
+  // Validators take a URN for the uuid format.
+  if (format === "uuid") return { type: "string", format, ...(style.isInput && { maxLength: 36 }) };
+  if (format === "date")
+    return { type: "string", format, ...(style.isInput && { pattern: "^(?!0000)", ...example("2024-05-17", style) }) };
+  if (format === "time" || format === "zoned time")
     return {
       type: "string",
-      ...(style.isInput && { pattern: String.raw`^${TIME}(:[0-5]\d(\.\d{1,6})?)?$` }),
+      ...(style.isInput && { pattern: `^${TIME}${SECONDS}${format === "time" ? "" : ZONE}$` }),
       ...example("09:30:00", style),
     };
   if (format !== "decimal") return { type: "string", ...(length && { maxLength: length }) };
