@@ -1,5 +1,7 @@
 import type { ObjectField } from "../resolve/classes/read-model";
 import { sameColumn, type Column } from "../resolve/model/entity-model";
+import { isRecord } from "../support/objects";
+import { isDefault } from "../values/blanks";
 import type { Conversion } from "../values/conversion";
 import { bodyObject, isNullPart, memberOf, missing, refuseOthers } from "./body-object";
 import type { BodyReading } from "./body-reading";
@@ -24,6 +26,7 @@ export function objectReader(
   const readMembers = membersReader(parts);
   return (value, reading) => {
     if (isNullPart(value) && (presence || options.default !== undefined)) return null;
+    if (!isRecord(value) && isDefault(value, options)) return value;
     const entity = owner.entity.create() as Record<string, unknown>;
     readMembers(value, entity, reading);
     if (isNullPart(value)) return null;

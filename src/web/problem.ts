@@ -53,6 +53,11 @@ function problem(status: TOProblem["status"], detail: string, issues?: readonly 
     status,
     title: TITLES[status],
     detail,
-    ...(issues?.length && { issues: issues.map(({ path, message }) => ({ path, message })) }),
+    ...(issues?.length && { issues: issues.map(({ path, message }) => ({ path, message: withoutEntity(message) })) }),
   };
+}
+
+/** An entity's name is often its table's too. */
+function withoutEntity(message: string): string {
+  return message.replace(/^no \S+ has this key$/, "no row has this key");
 }

@@ -26,7 +26,7 @@ const LabelTO = declareTO(
 async function problem(work: () => unknown): Promise<TOProblem | undefined> {
   const found = problemOf(await errorOf(Error, work));
   expect(JSON.stringify(found) ?? "").not.toMatch(
-    /db_|s3cret|\b[col]\.\w|\s:\w|\b(UQ|FK|IDX|PK)_|constraint|SELECT|INSERT|UPDATE/,
+    /db_|s3cret|Customer|Order|Line|Label|\b[col]\.\w|\s:\w|\b(UQ|FK|IDX|PK)_|constraint|SELECT|INSERT|UPDATE/,
   );
   return found;
 }
@@ -172,7 +172,9 @@ describeEachDatabase("problemOf", shop, (db) => {
     expect(await insert(order({}, [{ sku: "a" }, {}]))).toEqual([422, "lines[1].sku"]);
   });
 
-  it("names a ref or a link to no row", async () => {
+  it("names a ref, a link or an owned TO with no row", async () => {
+    const saved = Object.assign(await stored(order()), { lines: [raw(LineTO, { id: 999 })] });
+    expect(await answer(() => db.toMan.updateTO(saved))).toEqual([422, "lines[0].id"]);
     expect(await answer(() => db.toMan.insertTO(order({ customer: { id: 999 } })))).toEqual([422, "customer"]);
     expect(await answer(() => db.toMan.insertTO(order({ labelIds: [1, 999] })))).toEqual([422, "labelIds[1]"]);
     const parcel = raw(ParcelTO, { orderId: 999, position: 1, grams: 2 });

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { Prop, type TOSchema } from "toman";
+import { Expr, Prop, type TOSchema } from "toman";
 import { EntitySchema } from "typeorm";
 import { beforeAll, describe, expect, it } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase } from "../support";
@@ -131,6 +131,31 @@ describeEachDatabase("the schemas of a graph", shop, (db) => {
       toMan.fromJSON(SponsorTO, { email: "a", city: "a", recruits: [{ email: "b", city: "b" }] }),
     ]);
     await db.ds.manager.softDelete("Customer", gone.id);
+  });
+
+  it("pass what is computed, read through a row that may be absent, or shown as a default", async () => {
+    const ComputedTO = declareTO(
+      { read: "from Order o" },
+      {
+        address: Prop("customer.address"),
+        sponsorAddress: Prop("customer.sponsor.address", { default: "none" }),
+        nick: Prop("customer.nick", { default: 0 }),
+        prices: Prop("lines.price"),
+        labelNames: Prop("lines.label.name"),
+        total: Expr("(select sum(l.qty) from Line l where l.order = o)"),
+        mean: Expr("(select avg(l.qty) from Line l where l.order = o)"),
+        half: Expr("o.id / 2"),
+        long: Expr("coalesce(o.customer.nick, 'longer than a nick may be')"),
+        first: Expr("case when o.id = 1 then 'yes' end"),
+        state: Expr("case when o.id = 1 then o.status else 'none' end"),
+        now: Expr("current_timestamp"),
+      },
+    );
+    const schema = db.toMan.schemaOf(ComputedTO, "read");
+    const bodies: object[] = json(await db.toMan.createQuery(ComputedTO).getResults());
+    expect(bodies).toHaveLength(2);
+    expect(TARGETS.flatMap((target) => bodies.flatMap(ajvFor(schema, target)))).toEqual([]);
+    expect(bodies.flatMap((body) => (schema["~standard"].validate(body) as any).issues ?? [])).toEqual([]);
   });
 
   /** The body, with a few of its parts removed or replaced at any depth. */

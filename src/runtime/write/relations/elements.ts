@@ -156,11 +156,7 @@ export async function rowsNamed(
     (await selectEach(run, lookup.statement, subjects)).forEach(([row, another], i) => {
       const element = group[i]!;
       if (another)
-        refuseAt(
-          element.parent,
-          keyPath(assigned, element),
-          `several rows of ${assigned.relation.inverseEntityMetadata.name} have this value, so it is no key`,
-        );
+        refuseAt(element.parent, keyPath(assigned, element), "several rows have this value, so it is no key");
       if (row) rows.set(element, lookup.read(row));
     });
   }

@@ -49,7 +49,7 @@ export async function sortOwned(
     // Whether the row is another's or is not there at all is no business of the caller's.
     if (row ? !isMemberOf(parent, row) : named && isGenerated)
       refuse(
-        `it is not the key of one of this ${parent.write.writes.entity.name}'s ${name}. ${isGenerated ? "Leave it out for a new one" : "A new one needs a key that is free"}`,
+        `it is not the key of one of this row's ${name}. ${isGenerated ? "Leave it out for a new one" : "A new one needs a key that is free"}`,
       );
     if (!named && wasReadInPart(to))
       refuse("it was not selected, so this TO cannot be told from a new one. Select it too");
@@ -89,11 +89,7 @@ function checkClaims({ writes, anchors }: Placement, { parent, path, given }: El
     if (claimed === undefined || claimed === null) continue;
     const bound = about(path, () => compileBoundValue(value, writes.planning)!([given as Values]));
     if (String(bound).toLowerCase() !== String(anchors[position]).toLowerCase())
-      refuseAt(
-        parent,
-        joinPath(path, name),
-        `it names another ${parent.write.writes.entity.name} than the one that holds it`,
-      );
+      refuseAt(parent, joinPath(path, name), "it names another parent than the one that holds it");
   }
 }
 
