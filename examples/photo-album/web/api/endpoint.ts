@@ -20,7 +20,7 @@ interface Endpoint {
 
 /** Filters, sorts and cursors go to toman as they came. */
 export async function pageOf<T extends object>(tos: TOQuery<T>, query: Query, search?: string[]) {
-  const { items, ...rest } = await tos.sort("id").getPageFor(query, { size: 12, total: true, search });
+  const { items, ...rest } = await tos.sort<string>("id").getPageFor(query, { size: 12, total: true, search });
   return { data: items, ...rest };
 }
 
