@@ -33,7 +33,7 @@ const layers = [
   ...["support", "errors", "declaration", "language", "codegen", "mapper"],
   ...["resolve/model", "resolve/expressions", "resolve/classes", "resolve/requests", "dialects", "values"],
   ...["plan/sql", "plan/read", "plan/write", "plan", "runtime/connection", "runtime/read", "runtime/write"],
-  ...["memory", "web", "manager", "cli"],
+  ...["memory", "web", "manager", "nestjs", "cli"],
 ];
 
 const importsDownwards = {

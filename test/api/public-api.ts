@@ -46,9 +46,10 @@ export function readPublicApi(): PublicApi {
 
 function typedExports(): [name: string, file: string][] {
   const { name, exports } = JSON.parse(readFileSync(join(projectRoot, "package.json"), "utf8"));
-  return Object.entries<{ types?: string }>(exports).flatMap(([path, { types }]) =>
-    types ? [[posix.join(name, path), join(projectRoot, types)]] : [],
-  );
+  return Object.entries<{ types?: string; default?: { types?: string } }>(exports).flatMap(([path, conditions]) => {
+    const types = conditions.types ?? conditions.default?.types;
+    return types ? [[posix.join(name, path), join(projectRoot, types)]] : [];
+  });
 }
 
 function emitDeclarations() {

@@ -1,10 +1,24 @@
 import { execFile } from "node:child_process";
-import { appendFileSync, cpSync, existsSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 
 export const checkout = join(__dirname, "..", "..");
+
+const { packages } = JSON.parse(readFileSync(join(checkout, "package-lock.json"), "utf8"));
+
+/** The version of a package in the checkout's lock file. */
+export const locked = (name: string): string => packages[`node_modules/${name}`].version;
 
 /** Vitest sets NODE_PATH, through which a project could load a package that it never installed. */
 const env = { ...process.env, NODE_PATH: undefined, NO_COLOR: "1", npm_config_audit: "false" };

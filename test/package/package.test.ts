@@ -3,10 +3,7 @@ import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { attempt, checkout, linkSqlite, pack, publishToGit, run, scratchFolder } from "./outside";
-
-const { packages } = JSON.parse(readFileSync(join(checkout, "package-lock.json"), "utf8"));
-const locked = (name: string): string => packages[`node_modules/${name}`].version;
+import { attempt, checkout, linkSqlite, locked, pack, publishToGit, run, scratchFolder } from "./outside";
 
 // An install is the slow part, so three of them share out the sources and versions.
 const INSTALLS = [

@@ -3,6 +3,6 @@ import { Column, Entity, PrimaryGeneratedColumn, VersionColumn } from "typeorm";
 @Entity()
 export class Photo {
   @PrimaryGeneratedColumn() id!: number;
-  @Column() name!: string;
+  @Column({ length: 80, unique: true, comment: "What the photo shows" }) name!: string;
   @VersionColumn() version!: number;
 }

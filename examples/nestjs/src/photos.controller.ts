@@ -1,4 +1,6 @@
-import { BadRequestException, Body, Controller, Get, Param, ParseIntPipe, Patch, Query } from "@nestjs/common";
+import { Controller, Get, Param, Patch, Post } from "@nestjs/common";
+import { TOBody, TOList, type TOListRequest, TOResponse } from "toman/nestjs";
+import { PhotoTO } from "./photo.to.js";
 import { PhotosService } from "./photos.service.js";
 
 @Controller("photos")
@@ -6,23 +8,31 @@ export class PhotosController {
   constructor(private readonly photos: PhotosService) {}
 
   @Get()
-  list(@Query("sort") sort = "id") {
-    return this.photos.list(sort);
+  list(@TOList(PhotoTO, { filter: ["id", "name"], search: ["name"] }) list: TOListRequest<PhotoTO>) {
+    return list.getPage();
   }
 
   @Get(":id")
-  find(@Param("id", ParseIntPipe) id: number) {
+  @TOResponse(PhotoTO)
+  find(@Param("id") id: string) {
     return this.photos.find(id);
   }
 
+  @Post()
+  @TOResponse(PhotoTO)
+  add(@TOBody(PhotoTO, "insert") photo: PhotoTO) {
+    return this.photos.add(photo);
+  }
+
   @Patch(":id")
-  update(@Param("id", ParseIntPipe) id: number, @Body() body: object) {
-    return this.photos.update({ ...body, id });
+  @TOResponse(PhotoTO)
+  update(@TOBody(PhotoTO, "update", { fromPath: ["id"] }) photo: PhotoTO) {
+    return this.photos.update(photo);
   }
 
   @Patch()
-  updateAll(@Body() bodies: unknown) {
-    if (!Array.isArray(bodies)) throw new BadRequestException("The body must be an array of photos.");
-    return this.photos.updateAll(bodies);
+  @TOResponse([PhotoTO])
+  updateAll(@TOBody([PhotoTO], "update") photos: PhotoTO[]) {
+    return this.photos.updateAll(photos);
   }
 }

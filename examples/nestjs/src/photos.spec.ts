@@ -4,6 +4,7 @@ import { Test } from "@nestjs/testing";
 import { Index, TO, TOManager } from "toman";
 import { DataSource } from "typeorm";
 import { AppModule } from "./app.module.js";
+import { documentOf } from "./openapi.js";
 import { Photo } from "./photo.entity.js";
 
 @TO({ read: "select p.misspelt from Photo p" })
@@ -43,10 +44,30 @@ async function storedNames() {
 }
 
 it("lists in the order that the request asks for", async () => {
-  expect((await send("GET", "/photos?sort=-name")).body).toEqual([
-    { id: 2, name: "Summit", version: 1 },
-    { id: 1, name: "Harbour", version: 1 },
-  ]);
+  expect((await send("GET", "/photos?sort=-name")).body).toEqual({
+    items: [
+      { id: 2, name: "Summit", version: 1 },
+      { id: 1, name: "Harbour", version: 1 },
+    ],
+    next: null,
+    previous: null,
+  });
+});
+
+it("adds a photo, and answers 422 to one with no name and 409 to a name that is taken", async () => {
+  expect(await send("POST", "/photos", { name: "Pier" })).toEqual({
+    status: 201,
+    body: { id: 3, name: "Pier", version: 1 },
+  });
+  expect((await send("POST", "/photos", {})).status).toBe(422);
+  expect((await send("POST", "/photos", { name: "Pier" })).status).toBe(409);
+});
+
+it("documents a photo from its entity", () => {
+  expect(documentOf(app).components?.schemas?.PhotoTOInsert).toMatchObject({
+    properties: { name: { type: "string", maxLength: 80, description: "What the photo shows" } },
+    required: ["name"],
+  });
 });
 
 it("updates a photo, and answers 409 to the same version again", async () => {

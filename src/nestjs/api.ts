@@ -1,0 +1,10 @@
+export { TOBody } from "./body";
+export type { TOBodyParamOptions } from "./body";
+export { TOList } from "./list";
+export type { TOListRequest } from "./list";
+export { TomanModule } from "./module";
+export type { TomanModuleAsyncOptions, TomanModuleOptions } from "./module";
+export { TOResponse } from "./response";
+export type { TOResponseOptions } from "./response";
+export { getTOManagerToken, InjectTOManager } from "./tokens";
+export type { TODataSourceOption } from "./tokens";

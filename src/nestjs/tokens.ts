@@ -1,0 +1,25 @@
+import { DataSource } from "typeorm";
+import { TOManager } from "../manager/to-manager";
+import { nest } from "./nest";
+
+export interface TODataSourceOption {
+  /** The `name` that `TypeOrmModule.forRoot` was given. Default: the data source that has none. */
+  dataSource?: string | undefined;
+}
+
+export const DEFAULT_SOURCE = "default";
+
+/** The token of a data source's manager. For the default data source, it is the class `TOManager`. */
+export function getTOManagerToken(dataSource: string = DEFAULT_SOURCE): string | typeof TOManager {
+  return dataSource === DEFAULT_SOURCE ? TOManager : `${dataSource}TOManager`;
+}
+
+/** Injects the manager of a named data source. */
+export function InjectTOManager(dataSource?: string): PropertyDecorator & ParameterDecorator {
+  return nest.common.Inject(getTOManagerToken(dataSource));
+}
+
+/** The token under which @nestjs/typeorm provides a data source. */
+export function dataSourceToken(dataSource: string): string | typeof DataSource {
+  return dataSource === DEFAULT_SOURCE ? DataSource : `${dataSource}DataSource`;
+}
