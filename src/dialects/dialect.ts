@@ -1,6 +1,7 @@
 import type { Column } from "../resolve/model/entity-model";
 import type { CallExpr, Expr, Operation, Parameter, Search } from "../resolve/model/query-tree";
 import type { Kind, ValueType } from "../resolve/model/value-type";
+import type { Surrounding } from "./drivers/driver";
 import type { Feature } from "./features";
 import type { WriteSql } from "./write-sql";
 
@@ -22,6 +23,8 @@ export interface Binder {
   add(value: unknown): string;
   /** Set to false where a prepared statement would be of no further use, or would be planned badly. */
   reusable: boolean;
+  /** Takes statements that carry what one packet cannot. Absent where the text must stand alone. */
+  readonly around?: Surrounding[];
 }
 
 /** A table that is made of bound values, with columns `c0`, `c1`, ... and the row's number `n`, from 1. */
@@ -42,6 +45,8 @@ export interface Dialect {
   readonly operations: Operations;
   readonly writes: WriteSql;
   readonly rowTables: RowTables | undefined;
+  /** Present where a packet is small: how many characters of keys one statement takes. */
+  readonly keyCharacters?: number;
   /** Whether a placeholder may stand several times for one value. */
   readonly reusesPlaceholders: boolean;
   /** Whether it has `nulls first`. */

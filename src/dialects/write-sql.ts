@@ -15,6 +15,8 @@ export interface ChangeParts {
 export interface WriteSql {
   /** Whether an insert takes `returning`. */
   readonly returnsInserted: boolean;
+  /** Whether many rows go in faster from a row table than from a list of values. */
+  readonly insertsFromTable?: boolean;
   /** Whether TypeORM stores a value that is given for an auto-increment key. */
   readonly takesCounterValue: boolean;
   /** Whether a subquery of an update or a delete may read the table that is being changed. */
@@ -61,6 +63,7 @@ export function postgresWrites({ options }: TypeormDriver): WriteSql {
   if (options.type === "cockroachdb") return writes;
   return {
     ...writes,
+    insertsFromTable: options.type === "postgres",
     takeTurn: (table) => `SELECT 1 FROM PG_ADVISORY_XACT_LOCK(HASHTEXT(${literal(`toman ${table}`)}))`,
   };
 }

@@ -1,19 +1,8 @@
 import { describeValue } from "../errors/describe";
 import { TOQueryError, TOValueError, type TOIssue } from "../errors/errors";
 import { withoutValue } from "../errors/mismatch";
-import type { MaybeAsync } from "../support/maybe-async";
 import { isDate, isRecord, type Values } from "../support/objects";
 import { namesInClass, namesInText } from "./parameter-names";
-
-/** As an async function would, but without the two further promises that it spends on returning one. */
-export function settled<T>(call: () => MaybeAsync<T>): Promise<T> {
-  try {
-    return Promise.resolve(call());
-  } catch (error) {
-    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- whatever was thrown is passed on
-    return Promise.reject(error);
-  }
-}
 
 /** Behind this door each of the params is an own property, whether it was given as one, inherited, or as a getter. */
 export function checkedParams(params: unknown): Values | undefined {

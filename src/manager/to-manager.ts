@@ -17,11 +17,11 @@ import { changeMany, changeOne, insertMany, insertOne, listOfTOs, prepareEach } 
 import { changeLinks } from "../runtime/write/link";
 import { prepareSave, saveAll } from "../runtime/write/save";
 import { plansOfInstance, writeCall, type WriteCall } from "../runtime/write/write";
-import type { MaybeAsync } from "../support/maybe-async";
+import { settled, type MaybeAsync } from "../support/maybe-async";
 import type { BodyPurpose } from "../web/body-rules";
 import { fromJSON } from "../web/from-json";
 import { schemaOf } from "../web/schema";
-import { checkedParams, checkOptions, copyOfParams, settled, withParams } from "./calls";
+import { checkedParams, checkOptions, copyOfParams, withParams } from "./calls";
 import { scopeValues, scopingOf } from "./scoping";
 import { Query, type TOQuery } from "./to-query";
 
@@ -48,7 +48,18 @@ export interface TOManagerOptions {
   scopeParams?: (() => object | null | undefined) | undefined;
   /** Seals the cursors of pages, so that they reveal nothing and cannot be forged. At least 32 random characters. */
   cursorSecret?: string | undefined;
+  /**
+   * Has the `findTO` calls of one tick share a statement, where they are outside a transaction and agree in class,
+   * `params` and scope. Each caller still gets its own instance, or its own error.
+   *
+   * ```ts
+   * await Promise.all(ids.map((id) => toMan.findTO(PhotoTO, id))); // ... WHERE p.id = ANY($1)
+   * ```
+   */
+  batchFinds?: boolean | undefined;
 }
+
+const OPTIONS = ["preparedStatements", "entityManager", "scopes", "scopeParams", "cursorSecret", "batchFinds"];
 
 export interface TOBodyOptions {
   /** `insert` requires what an insert needs. Both keep only what is written, and `update` the id and the version too. */
@@ -82,7 +93,7 @@ export class TOManager {
     if (typeof (source as Partial<DataSource> | undefined)?.createQueryBuilder !== "function" || "metadata" in source) {
       throw new TOError(`TOManager takes a DataSource or an EntityManager, not ${describeValue(source)}.`);
     }
-    checkOptions("TOManager", options, "preparedStatements", "entityManager", "scopes", "scopeParams", "cursorSecret");
+    checkOptions("TOManager", options, ...OPTIONS);
     const { entityManager, preparedStatements } = options ?? {};
     if (entityManager !== undefined && typeof entityManager !== "function") {
       throw new TOQueryError(
@@ -95,6 +106,7 @@ export class TOManager {
       lane: undefined,
       entityManager,
       prepared: preparedStatements ?? true,
+      batchFinds: options?.batchFinds,
       cursorSeal: options?.cursorSecret === undefined ? undefined : new CursorSeal(options.cursorSecret),
     };
     this.source = source;
@@ -110,6 +122,8 @@ export class TOManager {
   get entityManager(): EntityManager {
     const { caller, source } = this;
     const runner = caller.binding.lane?.runner ?? caller.runner;
+    // Code that takes the driver's connection from the runner must find the transaction begun.
+    if (runner?.isTransactionActive && !runner.isReleased) runner.connect().catch(() => undefined);
     if (runner && "queryRunner" in source && source.queryRunner === runner) return source;
     return runner?.manager ?? ("entityMetadatas" in source ? source.manager : source);
   }
@@ -161,7 +175,7 @@ export class TOManager {
     ) as Promise<T>;
   }
 
-  /** The TO or null for each id, in the order of the ids, from one statement. */
+  /** The TO or null for each id, in the order of the ids, from one statement where they fit. */
   findTOs<T extends object>(cls: TOClass<T>, ids: Iterable<unknown>, params?: object): Promise<(T | null)[]> {
     return settled(() => findMany(this.caller.forCall(), cls, ids, checkedParams(params))) as Promise<(T | null)[]>;
   }

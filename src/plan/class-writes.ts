@@ -15,7 +15,8 @@ import { Variants, type Planned } from "./sql/plans-by-value-kind";
 import type { Repeatable } from "./sql/repeatable";
 import type { Planning } from "./sql/sql-writer";
 import type { Args } from "./sql/statement";
-import { compileInsert, type InsertPlan, type InsertShape } from "./write/insert-plan";
+import { drawnColumns } from "./write/insert-cells";
+import { compileInsert, isSameShape, type InsertPlan, type InsertShape } from "./write/insert-plan";
 import { compileProbe, type ProbePlan } from "./write/probe-plan";
 import { compileExactRead } from "./write/relation-plan";
 import type { WriteKind } from "./write/row-change";
@@ -31,12 +32,14 @@ export class ClassWrites {
   readonly name: string;
   readonly entity: Entity;
   readonly shown: ReturnType<typeof shownColumns>;
+  /** The columns whose UUID toman draws for a new row. */
+  readonly drawn: readonly Column[];
   /** Whether a change to other rows, such as links, can take a row out of scope. */
   readonly hasScopeBeyondRow: boolean;
   /** Whether the class has been checked for listeners that it passes by. */
   hasWritten = false;
   private fullUpdate: Variants<WritePlan> | undefined;
-
+  private lastInsert: { shape: InsertShape; isHeard: boolean; plans: Variants<InsertPlan> } | undefined;
   private readonly assigned = new Map<string, AssignedRelation>();
   readonly planning: Planning;
 
@@ -52,6 +55,7 @@ export class ClassWrites {
     this.name = read.source.name;
     this.entity = model.root.entity;
     this.hasScopeBeyondRow = model.root.on.some((condition) => !staysInRow(condition, model.root));
+    this.drawn = drawnColumns(this.planning, this.entity);
     this.shown = shownColumns(model);
   }
 
@@ -97,10 +101,15 @@ export class ClassWrites {
 
   insert(shape: InsertShape): Variants<InsertPlan> {
     const isHeard = hasSubscriber(this.entity, "Insert");
-    return this.cached(
+    const last = this.lastInsert;
+    // The rows of a batch are mostly alike, and a key for the cache would take longer than the row.
+    if (last?.isHeard === isHeard && isSameShape(last.shape, shape)) return last.plans;
+    const plans = this.cached(
       `insert ${isHeard} ${shape.skipped.join()} ${shape.blank.join()} ${shape.supplied.join()}`,
       (kindOf) => compileInsert(this.planning, this.resolve(kindOf), shape),
     );
+    this.lastInsert = { shape, isHeard, plans };
+    return plans;
   }
 
   storedRow(entity: Entity, columns: readonly Column[]): StoredRow {

@@ -7,5 +7,6 @@ export function tokenOf(values: readonly unknown[]): unknown {
 
 /** As `tokenOf`, for values that a driver may give as numbers or as their digits. */
 export function spelt(values: readonly unknown[]): string {
+  if (values.length === 1 && typeof values[0] === "number") return `["${values[0]}"]`;
   return JSON.stringify(values.map((value) => (typeof value === "object" ? value : String(value))));
 }

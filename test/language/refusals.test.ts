@@ -17,7 +17,7 @@ const refusals = [
   ["select distinct p.views from Photo p order by p.name", "Under distinct"],
   ["select p.tags.label from Photo p", "Photo.tags is a collection"],
   ["select p.nmae from Photo p", 'Did you mean "name"?'],
-  ["select type(f) from Feedback f", 'Unknown function "type"'],
+  ["select treat(f) from Feedback f", 'Unknown function "treat"'],
   [photosWhere("p.name ilike 'a'"), '"ilike" is not supported'],
   [photosWhere("p.id > all (select a.id from Album a)"), '"all" is not supported'],
   [photosWhere("p.id = ?1"), "Positional parameters"],

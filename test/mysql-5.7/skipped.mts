@@ -20,6 +20,7 @@ export const skippedFiles: Record<string, string> = {
 export const skippedTests: Record<string, string> = {
   "a killed connection": KILL,
   "a lost connection": KILL,
+  "more than a packet holds, as a list": "Such a list travels through JSON_TABLE",
   "follows changeUser": "It logs in with no password",
   "of more values than a statement can bind [mysql] > takes few statements": BATCHES,
   "keeps NULL behind a default, a key to a soft-deleted row, and microseconds": BATCHES,

@@ -12,6 +12,8 @@ export interface Columns {
   readonly exact?: readonly string[];
   /** Whether the tables' keys allow one row at most. */
   readonly single?: boolean;
+  /** Whether a key picks that row, so that one plan suits all values. */
+  readonly byKey?: boolean;
   /** Whether the statement also changes rows, and so must not run twice. */
   readonly isChange?: boolean;
 }
@@ -23,6 +25,13 @@ export interface BoundSql {
   readonly columns: Columns | undefined;
   /** Whether it is worth keeping prepared. */
   readonly reusable: boolean;
+  readonly around?: readonly Surrounding[] | undefined;
+}
+
+/** Statements that must run before and after another, on its connection. */
+export interface Surrounding {
+  readonly before: BoundSql;
+  readonly after: BoundSql;
 }
 
 /** A select's rows, or how many rows a change matched. */
@@ -44,6 +53,8 @@ export interface Link<Connection = unknown> {
  */
 export type Sink = (rows: Row[], options: { atOnce?: boolean; revive?: (rows: Row[]) => Row[] }) => MaybeAsync<boolean>;
 
+/** As TypeORM spells it for a server. */
+export const BEGIN = "START TRANSACTION";
 export const ROWS_IN_CHUNK = 500;
 export const STATEMENTS_PER_CONNECTION = 100;
 
@@ -57,6 +68,8 @@ export interface Driver<Connection = unknown> {
   stream(link: Link<Connection>, bound: BoundSql, sink: Sink): MaybeAsync<void>;
   /** What TypeORM's own path gives a query subscriber as `rawResults`. */
   rawResults(outcome: object[] | number, bound: BoundSql): unknown;
+  /** Takes it on itself to send BEGIN before the runner's next statement, or gives false. */
+  deferBegin?(link: Link<Connection>): boolean;
   /** Keeps a connection whose state is unknown from being used again. */
   discard?(connection: Connection): void;
 }

@@ -1,10 +1,8 @@
-import { randomBytes } from "node:crypto";
-import { BoundedCache } from "../../support/bounded-cache";
 import { getOrCreate } from "../../support/objects";
 import {
+  BEGIN,
   codeOf,
   ROWS_IN_CHUNK,
-  STATEMENTS_PER_CONNECTION,
   type BoundSql,
   type Driver,
   type Link,
@@ -13,7 +11,10 @@ import {
   type Sink,
 } from "./driver";
 import { holdingInstances } from "./held-instances";
-import { isInTransaction, mayBeInTransaction } from "./transaction-state";
+import { OwedBegin } from "./pg-begin";
+import { LEAVE_SAVEPOINT, packetQueryOf } from "./pg-query";
+import { NamedStatements, newName } from "./pg-statements";
+import { isInTransaction, knownTransactionState } from "./transaction-state";
 
 interface Result {
   readonly rows: Row[];
@@ -21,9 +22,12 @@ interface Result {
   readonly fields: readonly { readonly dataTypeID: number }[];
 }
 
+type Callback = (error: Error | null, result: Result) => void;
+
 interface Client {
   query(config: object | string): Promise<Result>;
-  query(config: object, values: unknown[], callback: (error: Error | null, result: Result) => void): void;
+  query(query: object, callback: Callback): void;
+  query(config: object, values: unknown[], callback: Callback): void;
   end(): Promise<void>;
   getTypeParser(oid: number, format: "text"): (text: string) => unknown;
   readonly connection?: { readonly parsedStatements?: Record<string, string> };
@@ -32,36 +36,43 @@ interface Client {
   readonly namedQueries?: Record<string, string>;
 }
 
-// Several copies of toman may share a connection, and several processes a pooled server connection.
-const PREFIX = `toman_${randomBytes(4).toString("hex")}_`;
-let namesGiven = 0;
-
 /**
  * The errors of a statement that was prepared before a migration or a DISCARD ALL: its result has changed (0A), a value
  * or column no longer suits a parameter's old type (22, 42), that type is dropped (XX000), or the statement is (26).
  */
 const STALE = /^(0A|22|26|42|XX000)/;
 
+/** Plain SQL has ended a transaction that TypeORM still counts. */
+const NO_TRANSACTION = "25P01";
+
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
-/** The named statements of one connection. */
-class Prepared {
-  readonly dropped: string[] = [];
-  readonly names = new BoundedCache<string>(STATEMENTS_PER_CONNECTION, (name) => this.dropped.push(name));
-
-  async deallocate(client: Client): Promise<void> {
-    for (const name of this.dropped.splice(0)) {
-      const parsed = client.connection?.parsedStatements ?? client.namedQueries;
-      if (parsed && !parsed[name]) continue;
-      delete parsed?.[name];
-      // A failure here means that the statement is gone already, or that the next query will fail too.
-      await client.query(`DEALLOCATE ${name}`).catch(() => undefined);
-    }
-  }
+/** What toman keeps for one connection. */
+interface Kept {
+  readonly statements: NamedStatements;
+  readonly Query: ReturnType<typeof packetQueryOf>;
 }
 
-const preparedByClient = new WeakMap<Client, Prepared>();
-const createPrepared = (): Prepared => new Prepared();
+const keptByClient = new WeakMap<Client, Kept>();
+const NONE: readonly string[] = [];
+
+function keptFor(client: Client): Kept {
+  return (
+    keptByClient.get(client) ??
+    getOrCreate(keptByClient, client, () => ({ statements: new NamedStatements(), Query: packetQueryOf(client) }))
+  );
+}
+
+/** Takes the dropped names that the server was given out of pg's own record. */
+function takeDropped(client: Client, { dropped }: NamedStatements): string[] {
+  const parsed = client.connection?.parsedStatements ?? client.namedQueries;
+  return dropped.splice(0).filter((name) => !parsed || (parsed[name] !== undefined && delete parsed[name]));
+}
+
+async function deallocate(client: Client, names: readonly string[]): Promise<void> {
+  // A failure here means that the statement is gone already, or that the next query will fail too.
+  for (const name of names) await client.query(`DEALLOCATE ${name}`).catch(() => undefined);
+}
 
 function discard(client: Client): void {
   client.end().catch(() => undefined);
@@ -75,35 +86,55 @@ function holdsDate(value: unknown): boolean {
   return value instanceof Date || (Array.isArray(value) && value.some(holdsDate));
 }
 
-function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
-  const client = link.connection;
-  const { sql, values } = bound;
-  // A stale statement would abort the transaction, where it could not be tried again.
-  const prepared =
-    link.prepared && bound.reusable && !mayBeInTransaction(link) && !holdsDate(values)
-      ? getOrCreate(preparedByClient, client, createPrepared)
-      : undefined;
-  const known = prepared?.names.get(sql);
-  const name = known ?? prepared?.names.set(sql, PREFIX + namesGiven++);
-  if (!prepared?.dropped.length) return send(link, bound, name, known ? prepared : undefined);
-  return prepared.deallocate(client).then(() => send(link, bound, name, known ? prepared : undefined));
+/** Whether other values may want another plan. Changes and finds go by a key. */
+function dependsOnValues({ columns, values }: BoundSql): boolean {
+  return columns !== undefined && !columns.byKey && !columns.isChange && values.length > 0;
 }
 
-/** `knownTo` is given where an earlier call named the statement. Only then can it be stale, and worth another try. */
-function send(link: Link<Client>, bound: BoundSql, name?: string, knownTo?: Prepared): Promise<Outcome> {
-  const client = link.connection;
+function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
+  const { connection: client, runner } = link;
   const { sql, values, columns } = bound;
+  const owed = runner.isTransactionActive ? OwedBegin.of(runner) : undefined;
+  if (owed?.sending) return owed.sending.then(() => execute(link, bound));
+  const { statements, Query } = keptFor(client);
+  const inTransaction = knownTransactionState(link);
+  // In a transaction, only a savepoint or its very start lets a stale statement be tried again.
+  const mayRetry = inTransaction === false || (inTransaction && Query);
+  const statement = link.prepared && bound.reusable && mayRetry && !holdsDate(values) ? statements.use(sql) : undefined;
+  const name = statement?.name;
+  const mayBeStale = statement !== undefined && statement.runs > 1;
+  const closes = statement && statements.dropped.length > 0 ? takeDropped(client, statements) : NONE;
+  const start = performance.now();
+  const begins = owed?.take() ?? false;
+  const opens = begins ? "transaction" : mayBeStale && inTransaction ? "savepoint" : undefined;
+  const query = Query && new Query(sql, values, { name, closes, opens });
+
   return new Promise((resolve, reject) => {
-    // The driver copies the first argument's properties slowly, so it gets as few as can be.
-    client.query({ name, text: sql, rowMode: "array" }, values, (error, result) => {
+    const callback: Callback = (error, result) => {
+      statement?.noteTime(performance.now() - start, dependsOnValues(bound));
       if (!error) return resolve(columns ? result.rows : (result.rowCount ?? 0));
+      const code = codeOf(error);
       // The pool does not know yet that the server has hung up.
-      if (codeOf(error).startsWith("57P") && link.owned) discard(client);
-      if (!knownTo || !STALE.test(codeOf(error))) return reject(error);
-      knownTo.names.delete(sql);
-      resolve(execute(link, bound));
-    });
+      if (code.startsWith("57P") && link.owned) discard(client);
+      if (begins && !query!.hasOpened) owed!.giveBack();
+      if (opens === "savepoint" && code === NO_TRANSACTION)
+        return resolve(execute(link, { ...bound, reusable: false }));
+      const isStale = mayBeStale && STALE.test(code) && (!opens || query!.hasOpened);
+      // A name whose first run failed may not have been parsed.
+      if (isStale || (statement && !mayBeStale)) statements.forget(sql);
+      if (!isStale) return reject(error);
+      resolve(opens ? undoAndRetry(link, bound, begins, error) : execute(link, bound));
+    };
+    const send = (): void => client.query({ name, text: sql, rowMode: "array" }, values, callback);
+    if (query) client.query(query, callback);
+    else if (closes.length === 0) send();
+    else deallocate(client, closes).then(send).catch(reject);
   });
+}
+
+async function undoAndRetry(link: Link<Client>, bound: BoundSql, isFirst: boolean, error: Error): Promise<Outcome> {
+  await link.connection.query(isFirst ? `ROLLBACK; ${BEGIN}` : LEAVE_SAVEPOINT).catch(() => Promise.reject(error));
+  return execute(link, bound);
 }
 
 /** Takes the results of FETCH, whose values stay text until they are read. */
@@ -124,11 +155,14 @@ function chunkTaker(client: Client, sink: Sink): (result: Result) => ReturnType<
 export const pg: Driver<Client> = {
   execute,
   discard,
+  deferBegin: ({ connection, runner }) =>
+    keptFor(connection).Query !== undefined && OwedBegin.on(runner, () => connection.query(BEGIN)),
 
   async stream(link, { sql, values }, sink) {
     const client = link.connection;
-    const cursor = PREFIX + namesGiven++;
+    const cursor = newName();
     const take = chunkTaker(client, sink);
+    await OwedBegin.of(link.runner)?.send();
     // A cursor lives in a transaction.
     const isOwnTransaction = !(await isInTransaction(link));
     try {

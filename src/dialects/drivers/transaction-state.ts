@@ -49,11 +49,11 @@ export function isInTransaction({ connection, runner }: Link): MaybeAsync<boolea
   return runner.isTransactionActive || isOpenOnPg(connection as PgClient);
 }
 
-/** As `isInTransaction`, without asking the server. Where pg cannot say, a caller's own connection may be. */
-export function mayBeInTransaction({ connection, runner, owned }: Link): boolean {
-  if (runner.isTransactionActive) return true;
+/** As `isInTransaction`, without asking the server. Undefined where pg cannot say it of a caller's own connection. */
+export function knownTransactionState({ connection, runner, owned }: Link): boolean | undefined {
   const status = statusOf(connection as PgClient);
-  return status ? status !== "I" : !owned;
+  if (status) return status !== "I";
+  return runner.isTransactionActive || (owned ? false : undefined);
 }
 
 const postgres: TransactionState<PgClient> = {

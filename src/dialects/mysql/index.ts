@@ -16,7 +16,7 @@ export function mysql(driver: Driver): Dialect {
   const isMariaDb = driver.options.type === "mariadb" || /^1\d\./.test(version);
   const dialect: Dialect = {
     ...standard,
-    ...valueRules(driver),
+    ...valueRules(driver, isMariaDb),
     operations: { ...operations, ...jsonOperations(isMariaDb, version) },
     nullIsSmallest: true,
     seesInGroups: isMariaDb ? "columns" : "dependents",

@@ -1,5 +1,6 @@
 import type { Dialect } from "../dialect";
 import { jsonOperations } from "./json-paths";
+import { placeholders } from "./lists";
 import { operationsWith } from "./operations";
 
 function asDouble(sql: string): string {
@@ -27,6 +28,6 @@ export function forOldVersion(dialect: Dialect, version: string): Dialect {
         : dialect.parameter(placeholder, parameter),
     // An assigned value has no cast.
     list: (values, parameter, binder) =>
-      dialect.list(values, parameter.type.kind === "float" ? { ...parameter, use: "assigned" } : parameter, binder),
+      placeholders(values, parameter.type.kind === "float" ? { ...parameter, use: "assigned" } : parameter, binder),
   };
 }

@@ -1,31 +1,14 @@
 import type { Driver } from "typeorm";
 import type { Column } from "../../resolve/model/entity-model";
-import type { Parameter } from "../../resolve/model/query-tree";
-import { isBigint, type Kind, type ValueType } from "../../resolve/model/value-type";
+import type { Kind, ValueType } from "../../resolve/model/value-type";
 import { isDate } from "../../support/objects";
 import type { Dialect } from "../dialect";
 import { enumReader } from "../enums";
-import { survivesJson, toJsonCell } from "../json-rows";
 import { losesInReading, parseJson } from "./as-read";
+import { typed } from "./casts";
+import { lists, PIECE_CHARACTERS } from "./lists";
+import { JsonValues, rowTables } from "./row-tables";
 import { storedTextFor, Timestamps, type TimeOptions } from "./timestamps";
-
-/** Lists up to this length are padded to a power of two, so that a few prepared statements serve them all. */
-const LONG_LIST = 4_096;
-
-/** The driver binds numbers as doubles and large ones as text, and either would be compared inexactly. */
-function castTarget({ kind, column }: ValueType): string | undefined {
-  if (kind === "integer") return column?.unsigned && isBigint(column) ? "DECIMAL(20, 0)" : "SIGNED";
-  if (kind === "float") return column?.type === "float" ? "FLOAT" : "DOUBLE";
-  return { decimal: "DECIMAL(65, 30)", timestamp: "DATETIME(6)", date: "DATE" }[kind as string];
-}
-
-function typed(placeholder: string, { type, use, exact }: Parameter): string {
-  // A bit column is read as bytes, but compares as a number.
-  if (type.column?.type === "bit")
-    return `CAST(${exact ? placeholder : `CONV(HEX(${placeholder}), 16, 10)`} AS UNSIGNED)`;
-  const target = use === "assigned" ? undefined : castTarget(type);
-  return target ? `CAST(${placeholder} AS ${target})` : placeholder;
-}
 
 /** Under `coalesce` MariaDB sends a bit column's digits in place of its bytes. */
 function bitBytes(sql: string, { precision, length }: Column): string {
@@ -47,12 +30,13 @@ function parsedKinds({ supportBigNumbers = true, bigNumberStrings = true, decima
   return decimalNumbers ? [...kinds, "decimal"] : kinds;
 }
 
-export function valueRules(driver: Driver): Partial<Dialect> {
+export function valueRules(driver: Driver, isMariaDb: boolean): Partial<Dialect> {
   const declared = driver.options as Options;
   const options = { ...declared, ...declared.extra };
   // The pool knows the options that came in a URL too.
   const pooled = (driver as { pool?: { config?: { connectionConfig?: TimeOptions } } }).pool?.config?.connectionConfig;
   const timestamps = new Timestamps(pooled ?? options);
+  const json = new JsonValues(driver, timestamps, isMariaDb);
   const readJson = (raw: unknown): unknown =>
     typeof raw === "string" ? parseJson(raw, options.supportBigNumbers ?? true) : raw;
   const spatialPrefix = options.legacySpatialSupport ? "" : "ST_";
@@ -67,40 +51,10 @@ export function valueRules(driver: Driver): Partial<Dialect> {
   return {
     parsedKinds: parsedKinds(options),
     defaultLength: 255,
-    rowTables: {
-      select: (rows, parameters, binder) => {
-        const json = JSON.stringify(
-          rows.map((row) =>
-            row.map((value) => (isDate(value) ? timestamps.write(value, undefined) : toJsonCell(value))),
-          ),
-        );
-        const columns = parameters.map((_, i) => `c${i} LONGTEXT CHARACTER SET utf8mb4 PATH '$[${i}]'`);
-        return `SELECT * FROM JSON_TABLE(${binder.add(json)}, '$[*]' COLUMNS(n FOR ORDINALITY, ${columns.join(", ")})) k`;
-      },
-      cell: (column, { type }) => {
-        if (type.kind === "binary") return `UNHEX(${column})`;
-        // Beside text in a CASE, a stored float would be cut to six digits.
-        if (type.kind === "float") return `(${column} + 0e0)`;
-        // Quoting and unquoting gives text that yields to a column's collation, as a placeholder's does.
-        return castTarget(type) ? column : `JSON_UNQUOTE(JSON_QUOTE(${column}))`;
-      },
-      carries: survivesJson,
-    },
+    rowTables: rowTables(json),
+    keyCharacters: PIECE_CHARACTERS,
     parameter: typed,
-    list: (values, parameter, binder) => {
-      if (values.length === 0) return "SELECT NULL FROM DUAL WHERE FALSE";
-      if (values.length > LONG_LIST) binder.reusable = false;
-      const length = values.length > LONG_LIST ? values.length : 2 ** Math.ceil(Math.log2(values.length));
-      const isPlain =
-        parameter.type.kind === "integer" &&
-        values.every((value) => typeof value === "number" && Math.abs(value) < 2 ** 31);
-      const placeholders = new Array<string>(length);
-      for (let i = 0; i < length; i++) {
-        const placeholder = binder.add(values[Math.min(i, values.length - 1)]);
-        placeholders[i] = isPlain ? placeholder : typed(placeholder, parameter);
-      }
-      return placeholders.join(", ");
-    },
+    list: lists(json),
     bindValue: (value, { kind }, purpose) => {
       if (isDate(value)) return timestamps.write(value, purpose);
       if (kind === "timestamp") return storedTextFor(value as string, purpose);

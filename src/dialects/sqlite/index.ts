@@ -131,6 +131,13 @@ function cell(column: string, parameter: Parameter): string {
   return parameter.type.kind === "binary" ? `UNHEX(${column})` : column;
 }
 
+/**
+ * The planner takes any JSON_EACH for so many rows, too few to be worth indexing a column that has no index. Joining one
+ * of a single row multiplies its estimate, and a limit brings that down to the truth.
+ */
+const ASSUMED_ROWS = 25;
+const ONE_ROW = "JSON_EACH('[0]') CROSS JOIN ";
+
 export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
   return {
     ...standard,
@@ -143,8 +150,9 @@ export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
     rowTables: {
       select: (rows, parameters, binder) => {
         const json = JSON.stringify(rows.map((row) => row.map(toJsonCell)));
+        const table = `${rows.length > ASSUMED_ROWS ? ONE_ROW.repeat(2) : ""}JSON_EACH(${binder.add(json)}) k`;
         // The limit keeps the planner from parsing the JSON again for each row of the other table.
-        return `SELECT key + 1 AS n, ${parameters.map((_, i) => `value ->> ${i} AS c${i}`).join(", ")} FROM JSON_EACH(${binder.add(json)}) LIMIT -1`;
+        return `SELECT k.key + 1 AS n, ${parameters.map((_, i) => `k.value ->> ${i} AS c${i}`).join(", ")} FROM ${table} LIMIT ${rows.length > ASSUMED_ROWS ? 4 ** Math.ceil(Math.log2(rows.length) / 2) : -1}`;
       },
       cell,
       // SQLite does not promise to parse the last digits of a float as JavaScript does.

@@ -52,7 +52,7 @@ export function compileFind(
     (locked ? dialect.lock(lock, writer.escape(locked.alias)) : "");
   const idNames = [...new Set(parametersOf([id]).map(({ name }) => name))];
   return {
-    statement: writer.statement(sql, { ...projection.columns, single }),
+    statement: writer.statement(sql, { ...projection.columns, single, byKey: single && !isAggregated(query) }),
     reader,
     idNames,
     loose: model.scope.resolution.loose,

@@ -57,6 +57,22 @@ export class Statement {
     return this.assemble((slot) => (slot.kind === "value" ? this.placeholder(count++) : ":...list"));
   }
 
+  /** How many values it takes. Undefined where that depends on them. */
+  get width(): number | undefined {
+    return this.fixed?.slots.length;
+  }
+
+  /** For a statement with a `width`: its text where `before` values come ahead of its own. */
+  textAfter(before: number): string {
+    return this.assemble(() => this.placeholder(before++));
+  }
+
+  /** For a statement with a `width`. */
+  pushValues(args: Args, now: Date, values: unknown[]): void {
+    const { slots } = this.fixed!;
+    for (let i = 0; i < slots.length; i++) values.push(slots[i]!.read(args, now));
+  }
+
   bind(args: Args): BoundSql {
     const { fixed, columns } = this;
     const now = this.readsClock ? new Date() : NO_CLOCK;
@@ -67,8 +83,10 @@ export class Statement {
       return { sql, values, columns, reusable: true };
     }
     const values: unknown[] = [];
-    const binder: Binder = { add: (value) => this.placeholder(values.push(value) - 1), reusable: true };
-    return { sql: this.write(args, binder, now), values, columns, reusable: binder.reusable };
+    const binder: Binder = { add: (value) => this.placeholder(values.push(value) - 1), reusable: true, around: [] };
+    const sql = this.write(args, binder, now);
+    const around = binder.around!.length > 0 ? binder.around : undefined;
+    return { sql, values, columns, reusable: binder.reusable, around };
   }
 
   /** The text as a part of a larger statement, whose binder takes the values. */

@@ -24,10 +24,18 @@ import { compileGuardCheck, insertGuards, scopeConditions, type GuardCheck } fro
 /** What decides an insert's plan, beside its class. */
 export interface InsertShape {
   readonly skipped: readonly number[];
-  /** The parameters that are null or undefined. */
+  /** The conditions' parameters that are null or undefined. */
   readonly blank: readonly string[];
   /** The parameters that come from `params`. */
   readonly supplied: readonly string[];
+}
+
+function isSameList(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a === b || (a.length === b.length && a.every((member, i) => member === b[i]));
+}
+
+export function isSameShape(a: InsertShape, b: InsertShape): boolean {
+  return isSameList(a.skipped, b.skipped) && isSameList(a.blank, b.blank) && isSameList(a.supplied, b.supplied);
 }
 
 export interface InsertPlan extends Planned {

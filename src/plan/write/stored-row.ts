@@ -1,8 +1,10 @@
 import type { Columns, Row } from "../../dialects/drivers/driver";
+import { typeCastOf } from "../../dialects/drivers/type-cast";
 import type { Column, Entity } from "../../resolve/model/entity-model";
+import type { Expr } from "../../resolve/model/query-tree";
 import { ROW_BAG } from "../../resolve/model/resolution";
 import { bareSource, equalToStored, primaryKeyOf } from "../../resolve/model/stored-values";
-import { emptyQuery } from "../../resolve/model/tree-nodes";
+import { emptyQuery, exact } from "../../resolve/model/tree-nodes";
 import { EntityImage } from "../read/entity-image";
 import type { Repeatable } from "../sql/repeatable";
 import { Selection, selectList } from "../sql/selection";
@@ -26,9 +28,16 @@ export class StoredRow {
     const selection = new Selection();
     const key = primaryKeyOf(source);
     for (const column of key) selection.exact(column);
-    this.image = new EntityImage(source, columns, selection, planning);
-    this.byKey = selection.from(planning, { ...emptyQuery(), sources: [source], where: equalToStored(key, ROW_BAG) });
     const writer = new SqlWriter(planning);
+    // Every new row would otherwise bring its key twice.
+    const isExact = (expr: Expr): boolean =>
+      expr.type.kind === "integer" && writer.write(exact(expr)) === writer.write(expr) && !typeCastOf(planning.driver);
+    const sharing = {
+      exact: (expr: Expr) => selection.exact(expr),
+      value: (expr: Expr) => (isExact(expr) ? selection.exact(expr) : selection.value(expr)),
+    };
+    this.image = new EntityImage(source, columns, sharing, planning);
+    this.byKey = selection.from(planning, { ...emptyQuery(), sources: [source], where: equalToStored(key, ROW_BAG) });
     const { selected, columns: read } = selection.write(writer);
     this.returning = { sql: ` RETURNING ${selectList(writer, selected)}`, columns: { ...read, isChange: true } };
   }

@@ -21,6 +21,7 @@ interface Wanted {
   readonly holder: string;
   readonly path: readonly string[];
   readonly isField: boolean;
+  readonly isAssigned: boolean;
 }
 
 type Purpose = WriteKind | "insert" | "assign";
@@ -50,10 +51,11 @@ export class WriteOutline {
     this.sharesColumns = assignments.some(({ isShared }) => isShared);
     const versionOf = (source: typeof root): string[] =>
       [model.fieldReading(source, source.entity.versionColumn)?.name ?? []].flat();
+    const assigned = new Set(this.assignmentNames.flat());
     const listed = (names: string[]): Wanted[] =>
       [...new Set(names)].map((name) => {
         const [holder, ...path] = name.split(".") as [string, ...string[]];
-        return { name, holder, path, isField: this.fields.has(holder) };
+        return { name, holder, path, isField: this.fields.has(holder), isAssigned: assigned.has(name) };
       });
     const finding = [...this.conditionNames, ...versionOf(root)];
     this.names = {
@@ -81,12 +83,12 @@ export class WriteOutline {
   gather(to: object, params: Values | undefined, purpose: Purpose): Gathered {
     const values: Record<string, unknown> = {};
     let complete = true;
-    for (const { name, holder, path, isField } of this.names[purpose]) {
+    for (const { name, holder, path, isField, isAssigned } of this.names[purpose]) {
       const isSupplied = params !== undefined && Object.hasOwn(params, holder);
       let value = isSupplied ? params[holder] : isField ? (to as Values)[holder] : undefined;
       if (value === undefined && (isSupplied || !isField)) throw this.missing(name, isSupplied);
       if (path.length > 0) value = this.partOf(value, holder, path);
-      if (value === undefined) complete = false;
+      if (value === undefined && isAssigned) complete = false;
       values[name] = value;
     }
     for (const { value, echo } of this.defaulted) {

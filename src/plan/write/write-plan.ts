@@ -2,12 +2,13 @@ import type { RelationAssignment } from "../../resolve/classes/relation-assignme
 import { addressOf, type FixedColumn } from "../../resolve/classes/row-address";
 import { takenRelations, type WriteModel } from "../../resolve/classes/write-model";
 import { sameColumn, sameTable, type Entity } from "../../resolve/model/entity-model";
-import { canBeEmptied } from "../../resolve/model/foreign-keys";
+import { canBeEmptied, isTree } from "../../resolve/model/foreign-keys";
 import type { Expr, Source } from "../../resolve/model/query-tree";
 import { bareSource, primaryKeyOf } from "../../resolve/model/stored-values";
 import { emptyQuery } from "../../resolve/model/tree-nodes";
 import { descendantsOf, parameterNames, staysInRow } from "../../resolve/model/tree-search";
 import { fixedBy, rowIdentity } from "../../resolve/model/uniqueness";
+import { typeOfColumn } from "../../resolve/model/value-type";
 import { compileBoundValue } from "../sql/bound-value";
 import type { Planned } from "../sql/plans-by-value-kind";
 import type { Repeatable } from "../sql/repeatable";
@@ -28,6 +29,8 @@ export interface WritePlan extends Planned {
   readonly direct: Statement | undefined;
   /** The same change where it goes by any unique key. Only a count of its rows proves that the key is enforced. */
   readonly inPlace: Repeatable | undefined;
+  /** The same for a parent whose relations follow. It locks the row, and an integer key needs no reading. */
+  readonly ofParent: Repeatable | undefined;
   /** Present where writes of different keys cannot affect each other, so that they may run together. */
   readonly address: RowAddress | undefined;
   readonly locator: Repeatable;
@@ -86,19 +89,21 @@ export function compileWrite(
     where: [...query.where, ...root.on, ...(version ? [version.condition] : [])],
   };
   const guarding = guards.map(({ condition }) => condition);
-  const isInPlace =
+  const staysInPlace =
     key &&
     isPlain &&
     !throughEntity &&
     !mayLeaveScope &&
-    links.length + relations.length === 0 &&
+    links.length === 0 &&
     root === query.sources[0] &&
     change.where.every((condition) => staysInRow(condition, root)) &&
     (dialect.writes.readsChangedTable ||
       !readsOtherRows([...guarding, ...settings.flatMap(({ keeps }) => keeps ?? [])], root));
-  const inPlace = isInPlace
+  const statement = staysInPlace
     ? repeatableChange(planning, { ...change, where: [...change.where, ...guarding] })
     : undefined;
+  const inPlace = relations.length === 0 ? statement : undefined;
+  const isByPrimaryKey = key?.every(({ column }, i) => sameColumn(column, root.entity.primaryColumns[i]));
   const changesKey = settings.some(
     ({ column }) => column.isPrimary || key?.some((part) => sameColumn(part.column, column)),
   );
@@ -107,10 +112,16 @@ export function compileWrite(
     kind === "update" &&
     relations.some(({ relation }) => relations.some((other) => other.relation === relation.inverseRelation));
   const isIndependent = key && isPlain && !changesKey && !assignsBothSides && !readsOtherRows(query.where, root);
+  const isKeyAtHand =
+    isIndependent &&
+    isByPrimaryKey &&
+    !isTree(root.entity) &&
+    key.every(({ column }) => typeOfColumn(column).kind === "integer");
   return {
     model,
-    direct: key?.every(({ column }, i) => sameColumn(column, root.entity.primaryColumns[i])) ? inPlace?.one : undefined,
+    direct: isByPrimaryKey ? inPlace?.one : undefined,
     inPlace,
+    ofParent: isKeyAtHand && kind === "update" && !inPlace && guards.length === 0 ? statement : undefined,
     address: isIndependent ? rowAddress(planning, key) : undefined,
     locator,
     isCurrent,

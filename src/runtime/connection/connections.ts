@@ -22,6 +22,7 @@ export interface Binding {
   /** Gives the manager of an add-on's current transaction. */
   readonly entityManager: (() => EntityManager | null | undefined) | undefined;
   readonly prepared: boolean;
+  readonly batchFinds?: boolean | undefined;
   readonly cursorSeal?: CursorSeal | undefined;
 }
 

@@ -1,5 +1,5 @@
 import type { DataSource, QueryRunner } from "typeorm";
-import type { MaybeAsync } from "../../support/maybe-async";
+import { settled, type MaybeAsync } from "../../support/maybe-async";
 import { endedEarlier, lateWrite } from "./failures";
 import { Guard } from "./guard";
 import { Lane } from "./lane";
@@ -24,6 +24,8 @@ export class GuardedRunner {
   readonly plain: Methods;
   /** While toman's own transaction is at work, a statement that ends it is a fault. */
   isHeld = false;
+  /** A quicker way than the runner's own. */
+  sendCommit: (() => Promise<unknown>) | undefined;
   private readonly replacements: Methods;
   private isOver = false;
 
@@ -37,7 +39,8 @@ export class GuardedRunner {
     const { query, stream, commitTransaction, rollbackTransaction } = runner as Methods;
     this.plain = { query, stream, commitTransaction, rollbackTransaction };
     this.replacements = {
-      query: ((sql, values, isStructured) => this.query(sql, values, isStructured)) satisfies Query as Methods["query"],
+      query: ((sql, values, isStructured) =>
+        settled(() => this.query(sql, values, isStructured))) satisfies Query as Methods["query"],
       stream: async (...args) => {
         await this.guard.run(args[0], undefined, () => undefined);
         return stream.apply(runner, args).finally(() => this.guard.doubt());
@@ -75,10 +78,11 @@ export class GuardedRunner {
     }
   }
 
-  private async query(sql: string, values?: unknown[], isStructured?: boolean): Promise<unknown> {
+  private query(sql: string, values?: unknown[], isStructured?: boolean): MaybeAsync<unknown> {
     const { guard, runner } = this;
     const send = (): Promise<unknown> => (this.plain.query as Query).call(runner, sql, values, isStructured);
     if (this.isOver) return send();
+    if (sql === "COMMIT" && this.sendCommit && !this.isHeld) return this.commit(sql, this.sendCommit);
     const end = END.exec(sql)?.[1]!.toUpperCase();
     if (end) return end === "COMMIT" ? this.commit(sql, send) : guard.inTurn(() => this.rollBack(send));
     const [, verb, savepoint] = SAVEPOINT.exec(sql) ?? [];

@@ -1,7 +1,7 @@
 import { QueryFailedError, QueryRunnerAlreadyReleasedError, type DataSource, type QueryRunner } from "typeorm";
-import type { BoundSql, Driver, Link, Outcome, Row, Sink } from "../../dialects/drivers/driver";
+import type { BoundSql, Driver, Link, Outcome, Row, Sink, Surrounding } from "../../dialects/drivers/driver";
 import { transactionStateOf } from "../../dialects/drivers/transaction-state";
-import type { MaybeAsync } from "../../support/maybe-async";
+import { settled, type MaybeAsync } from "../../support/maybe-async";
 import { connectionLost } from "./failures";
 import { GuardedRunner } from "./guarded-runner";
 import type { Lane } from "./lane";
@@ -43,15 +43,33 @@ export class Session implements Link {
     return this.run(bound) as MaybeAsync<number>;
   }
 
+  /** Sends a statement as text, and past the guard of its transaction. */
+  command(sql: string): Promise<unknown> {
+    const { dataSource, driver, runner, connection, lane } = this;
+    const plain = new Session(dataSource, driver, runner, connection, false, lane);
+    return settled(() => plain.runNow({ sql, values: [], columns: undefined, reusable: false }, undefined));
+  }
+
   async stream(bound: BoundSql, sink: Sink): Promise<void> {
     await this.run(bound, sink);
   }
 
   private run(bound: BoundSql, sink?: Sink): MaybeAsync<Outcome> {
+    if (bound.around) return this.runSurrounded(bound, bound.around, sink);
     const guarded = this.driver.usesTypeorm ? undefined : GuardedRunner.of(this.runner);
     return guarded
       ? guarded.guard.run(bound.sql, bound.values, () => this.runNow(bound, sink))
       : this.runNow(bound, sink);
+  }
+
+  private async runSurrounded(bound: BoundSql, around: readonly Surrounding[], sink?: Sink): Promise<Outcome> {
+    try {
+      for (const { before } of around) await this.run(before);
+      return await this.run({ ...bound, around: undefined }, sink);
+    } finally {
+      // These only free memory, and fail only where the connection or its transaction is gone.
+      for (const { after } of around) await (async () => this.run(after))().catch(() => undefined);
+    }
   }
 
   private runNow(bound: BoundSql, sink: Sink | undefined): MaybeAsync<Outcome> {

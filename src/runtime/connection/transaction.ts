@@ -3,6 +3,7 @@ import { transactionStateOf } from "../../dialects/drivers/transaction-state";
 import { describeValue } from "../../errors/describe";
 import { TOError, TOQueryError } from "../../errors/errors";
 import type { MaybeAsync } from "../../support/maybe-async";
+import { sendsBoundaries, withOwnBegin } from "./boundaries";
 import { explainRelease } from "./failures";
 import { settle } from "./guard";
 import { GuardedRunner } from "./guarded-runner";
@@ -81,9 +82,12 @@ class Level {
   async begin({ isolation, mayOnlyRead }: Options): Promise<void> {
     const { session } = this;
     const { dataSource, runner, connection } = session;
-    await withHooks(session, () => runner.startTransaction(isolation));
+    const start = (): Promise<void> => withHooks(session, () => runner.startTransaction(isolation));
+    const isOwn = this.depth === 0 && sendsBoundaries(session);
+    await (isOwn ? withOwnBegin(session, start) : start());
     const guarded = (this.guarded = GuardedRunner.of(runner) ?? new GuardedRunner(dataSource, runner, undefined));
     if (this.isOutermost) guarded.isHeld = true;
+    if (isOwn) guarded.sendCommit = () => session.command("COMMIT");
     try {
       guarded.guard.state.reserve?.(connection);
     } catch (error) {

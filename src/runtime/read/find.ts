@@ -5,14 +5,13 @@ import { describeValue } from "../../errors/describe";
 import { TONotFoundError, TONotUniqueError, TOQueryError } from "../../errors/errors";
 import { suggest } from "../../errors/suggest";
 import type { EncodedRow } from "../../plan/sql/row-table";
-import { readParameter } from "../../plan/sql/sql-writer";
 import { LIMITS } from "../../support/limits";
 import { andThen, type MaybeAsync } from "../../support/maybe-async";
 import { isArray, isDate, isPlainObject, overlaid, type Values } from "../../support/objects";
-import { tokenOf } from "../../support/tokens";
-import { decodeInteger } from "../../values/column-shape";
 import type { Caller } from "../connection/caller";
 import { describeKey } from "./describe-key";
+import { findInBatch } from "./find-batches";
+import { encodeKey, tokenOfKey } from "./keyed-rows";
 import { Loader, loadRows } from "./loader";
 
 const LOCKS: readonly Lock[] = ["pessimistic_read", "pessimistic_write"];
@@ -64,6 +63,19 @@ function notUnique(
   );
 }
 
+function checkCount(
+  count: number,
+  orFail: boolean,
+  className: string,
+  names: readonly string[],
+  key: Values,
+  params: Values | undefined,
+): void {
+  if (count > 1) throw notUnique(className, names, key, params);
+  if (count === 0 && orFail)
+    throw new TONotFoundError(`${className}: No row matches ${describeKey(names, key, params)}.`);
+}
+
 export function find(
   caller: Caller,
   cls: TOClass,
@@ -84,13 +96,16 @@ export function find(
   const args = [values, undefined, scope];
   const { statement, reader } = variants.for(args);
   const bound = statement.bind(args);
+  if (caller.binding.batchFinds && !lock && !caller.runner) {
+    const check = (count: number): void => checkCount(count, orFail, name, idNames, key, params);
+    const batched = findInBatch(caller, classPlans, { key, params, check, bound, reader });
+    if (batched) return batched;
+  }
   return caller.run("read", (session) => {
     if (lock && !session.runner.isTransactionActive)
       throw new TOQueryError(`${name}: A lock lasts until its transaction ends. Call findTO inside transaction().`);
     return andThen(session.rows(bound), (rows): MaybeAsync<object | null> => {
-      if (rows.length > 1) throw notUnique(name, idNames, key, params);
-      if (rows.length === 0 && orFail)
-        throw new TONotFoundError(`${name}: No row matches ${describeKey(idNames, key, params)}.`);
+      if (rows.length !== 1) checkCount(rows.length, orFail, name, idNames, key, params);
       if (rows.length === 0) return null;
       if (reader.isFlat) return reader.hydrate(rows[0]!);
       return andThen(
@@ -123,8 +138,8 @@ export async function findMany(
   const wanted = new Map<unknown, EncodedRow>();
   const tokens = keys.map((key) => {
     if (!key) return undefined;
-    const encoded = plan.parts.map(({ parameter, encode }) => encode(readParameter(parameter, key)));
-    const token = plan.byInteger ? decodeInteger(encoded[0]) : tokenOf(encoded);
+    const encoded = encodeKey(plan, key);
+    const token = tokenOfKey(plan, encoded);
     wanted.set(token, encoded);
     return token;
   });

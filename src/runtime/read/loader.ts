@@ -2,25 +2,16 @@ import { noteReadInPart } from "../../declaration/partial";
 import type { TOClass } from "../../declaration/types";
 import type { Row } from "../../dialects/drivers/driver";
 import { TONotUniqueError } from "../../errors/errors";
-import type { Plans } from "../../plan/plans";
 import type { KeyedPlan } from "../../plan/read/keyed-plan";
 import type { Reader, RefReader } from "../../plan/read/reader";
 import type { EncodedRow } from "../../plan/sql/row-table";
 import type { MaybeAsync } from "../../support/maybe-async";
-import { getOrCreate, type Values } from "../../support/objects";
+import { getOrCreate } from "../../support/objects";
 import { tokenOf } from "../../support/tokens";
-import { decodeInteger } from "../../values/column-shape";
 import type { Session } from "../connection/session";
 import { fillAfterLoad, type Unheard } from "./fill-after-load";
 import { fillRefs, type Filling } from "./fill-refs";
-
-/** What a call's refs share with it. */
-export interface LoadContext {
-  readonly plans: Plans;
-  readonly params: Values | undefined;
-  readonly scope: Values | undefined;
-  readonly withDeleted: boolean;
-}
+import { fetchKeyed, tokenOfKey, type KeyedRows, type Keys, type LoadContext } from "./keyed-rows";
 
 /** A parent that waits for one of its refs. */
 interface Waiting {
@@ -39,6 +30,13 @@ interface RefState {
 interface Reading {
   readonly instances: Map<unknown, object>;
   readonly refs: Map<string, RefState>;
+}
+
+/** The rows that a loader needs next. */
+export interface Need {
+  readonly plan: KeyedPlan;
+  readonly keys: Keys;
+  take(found: KeyedRows): void;
 }
 
 /** Turns rows into TOs, with all their refs. */
@@ -64,6 +62,7 @@ export function hydrateAll({ hydrate }: Reader, rows: readonly Row[]): object[] 
 export class Loader {
   private readonly readings = new Map<TOClass, Map<string, Reading>>();
   private readonly unheard: Unheard[] = [];
+  private readonly fillings: Filling[] = [];
   private readonly due = new Set<RefState>();
 
   constructor(
@@ -105,39 +104,49 @@ export class Loader {
   }
 
   /** Adds the TOs of each key to `loaded`, under the key's token. */
-  async loadKeys(
-    plan: KeyedPlan,
-    keys: ReadonlyMap<unknown, EncodedRow>,
-    loaded: Map<unknown, object[]>,
-  ): Promise<void> {
-    if (keys.size === 0) return;
-    const tokens = [...keys.keys()];
-    const { byInteger, link } = plan;
-    const rows = await this.session.rows(
-      plan.statement.bind([this.context.params, { rows: byInteger ? tokens : [...keys.values()] }, this.context.scope]),
-    );
-    const tos = this.hydrate(plan.reader, rows);
-    for (const token of tokens) loaded.set(token, []);
-    for (let i = 0; i < rows.length; i++) {
-      const value = rows[i]![link];
-      loaded.get(byInteger ? decodeInteger(value) : tokens[Number(value) - 1])!.push(tos[i]!);
-    }
-    const unmatched = plan.overNoRows ? tokens.filter((token) => loaded.get(token)!.length === 0) : [];
-    if (unmatched.length === 0) return;
-    const empty = await this.session.rows(plan.overNoRows!.bind([this.context.params, undefined, this.context.scope]));
-    for (const token of unmatched) loaded.set(token, this.hydrate(plan.reader, empty));
+  async loadKeys(plan: KeyedPlan, keys: Keys, loaded: Map<unknown, object[]>): Promise<void> {
+    this.sort(plan, keys, await fetchKeyed(this.session, this.context, plan, keys), loaded);
   }
 
   /** Fills all that a row alone does not give. */
   async complete(): Promise<void> {
-    const fillings: Filling[] = [];
-    // A set's iteration also reaches what is added to it on the way.
-    for (const state of this.due) {
-      this.due.delete(state);
-      await this.loadRef(state, fillings);
-    }
+    for (let need; (need = this.nextNeed());)
+      need.take(await fetchKeyed(this.session, this.context, need.plan, need.keys));
     if (this.unheard.length > 0) await fillAfterLoad(this.session, this.unheard);
-    fillRefs(fillings);
+    fillRefs(this.fillings);
+  }
+
+  /** The next ref to load. Its rows may make further ones due. */
+  nextNeed(): Need | undefined {
+    const [state] = this.due;
+    if (!state) return undefined;
+    this.due.delete(state);
+    const { reader, waiting, loaded } = state;
+    const { plans, params, scope, withDeleted } = this.context;
+    state.waiting = [];
+    const plan = plans.of(reader.owner).ref(reader, withDeleted).for([params, undefined, scope]);
+    const keys = new Map<unknown, EncodedRow>();
+    const tokens = waiting.map(({ key }) => {
+      if (!key) return undefined;
+      // A path gives one value for each part. A key gives its one value to each use of it.
+      const encoded = reader.ref.route
+        ? key
+        : plan.parts.map(({ encode, takesStored }) => (takesStored ? key[1] : encode(key[0])));
+      const token = tokenOfKey(plan, encoded);
+      if (!loaded.has(token)) keys.set(token, encoded);
+      return token;
+    });
+    const take = (found: KeyedRows): void => {
+      this.sort(plan, keys, found, loaded);
+      waiting.forEach(({ to }, i) => this.fill(reader, to, loaded.get(tokens[i]) ?? []));
+    };
+    return { plan, keys, take };
+  }
+
+  private sort({ reader }: KeyedPlan, keys: Keys, { rows, tokens }: KeyedRows, loaded: Map<unknown, object[]>): void {
+    const tos = this.hydrate(reader, rows);
+    for (const token of keys.keys()) loaded.set(token, []);
+    for (let i = 0; i < tos.length; i++) loaded.get(tokens[i])!.push(tos[i]!);
   }
 
   private readingOf(cls: TOClass, { selectionKey }: Reader): Reading {
@@ -145,35 +154,15 @@ export class Loader {
     return getOrCreate(bySelection, selectionKey, () => ({ instances: new Map(), refs: new Map() }));
   }
 
-  private async loadRef(state: RefState, fillings: Filling[]): Promise<void> {
-    const { reader, waiting, loaded } = state;
-    const { plans, params, scope, withDeleted } = this.context;
+  private fill(reader: RefReader, to: object, found: object[]): void {
     const { field, ref, hasSetter } = reader;
-    state.waiting = [];
-    const plan = plans.of(reader.owner).ref(reader, withDeleted).for([params, undefined, scope]);
-    const wanted = new Map<unknown, EncodedRow>();
-    const tokens = waiting.map(({ key }) => {
-      if (!key) return undefined;
-      // A path gives one value for each part. A key gives its one value to each use of it.
-      const encoded = ref.route
-        ? key
-        : plan.parts.map(({ encode, takesStored }) => (takesStored ? key[1] : encode(key[0])));
-      const token = plan.byInteger ? decodeInteger(encoded[0]) : tokenOf(encoded);
-      if (!loaded.has(token)) wanted.set(token, encoded);
-      return token;
-    });
-    await this.loadKeys(plan, wanted, loaded);
-
-    waiting.forEach(({ to }, i) => {
-      const found = loaded.get(tokens[i]) ?? [];
-      if (!ref.many && found.length > 1) {
-        throw new TONotUniqueError(
-          `${reader.owner.name}.${field}: ${found.length} rows of ${ref.target.name} match, but the field holds one.`,
-        );
-      }
-      if (ref.owned && reader.selection) noteReadInPart(found);
-      const value = reader.toValues ? reader.toValues(found) : ref.many ? found.slice() : (found[0] ?? null);
-      fillings.push({ to, field, hasSetter, value });
-    });
+    if (!ref.many && found.length > 1) {
+      throw new TONotUniqueError(
+        `${reader.owner.name}.${field}: ${found.length} rows of ${ref.target.name} match, but the field holds one.`,
+      );
+    }
+    if (ref.owned && reader.selection) noteReadInPart(found);
+    const value = reader.toValues ? reader.toValues(found) : ref.many ? found.slice() : (found[0] ?? null);
+    this.fillings.push({ to, field, hasSetter, value });
   }
 }

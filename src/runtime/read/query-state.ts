@@ -7,7 +7,7 @@ import type { KeysPlan } from "../../plan/write/keys-plan";
 import { CLASS_BAG, OWN_BAG, SCOPE_BAG } from "../../resolve/model/resolution";
 import type { Values } from "../../support/objects";
 import type { Caller } from "../connection/caller";
-import type { LoadContext } from "./loader";
+import type { LoadContext } from "./keyed-rows";
 
 interface Refinement {
   readonly step: Step;

@@ -6,6 +6,7 @@ import type { MaybeAsync } from "../../support/maybe-async";
 import { applyWrites } from "./apply";
 import { blameConstraint } from "./broken-constraints";
 import { about } from "./failures";
+import { firstOfEachPlan } from "./groups";
 import { isHeard, mayBeHeard } from "./hooks/audience";
 import { explainMiss } from "./locate";
 import { prepareChange, prepareInsert, type Write, type WriteCall } from "./write";
@@ -70,17 +71,19 @@ export function listOfTOs(method: string, tos: Iterable<object>): object[] {
 
 export function prepareEach<T>(method: string, tos: Iterable<object>, prepare: (to: object, path: string) => T): T[] {
   const seen = new Set<object>();
-  return listOfTOs(method, tos).flatMap((to, i) => {
+  const prepared: T[] = [];
+  listOfTOs(method, tos).forEach((to, i) => {
     // The same instance again would only conflict with its own version.
-    if (seen.size === seen.add(to).size) return [];
+    if (seen.size === seen.add(to).size) return;
     const path = `[${i}]`;
-    return [about(path, () => prepare(to, path))];
+    prepared.push(about(path, () => prepare(to, path)));
   });
+  return prepared;
 }
 
 function perform(call: WriteCall, writes: readonly Write[]): MaybeAsync<void> {
   if (writes.length === 0) return;
-  const kinds = writes.length === 1 ? writes : [...new Map(writes.map((write) => [write.plan, write])).values()];
+  const kinds = firstOfEachPlan(writes).map((i) => writes[i]!);
   return allOrNothing(call, kinds.some(mayBeHeard), (run) => {
     run.mayBeStale ||= kinds.length > 1 || (writes.length > 1 && run.singly);
     return applyWrites(run, writes);

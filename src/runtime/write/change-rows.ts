@@ -1,5 +1,6 @@
 import type { Row } from "../../dialects/drivers/driver";
 import { compileBoundValue } from "../../plan/sql/bound-value";
+import type { Repeatable } from "../../plan/sql/repeatable";
 import { eventOf, repeatableChange, type ColumnValue } from "../../plan/write/row-change";
 import type { Target } from "../../plan/write/target-plan";
 import { sameColumn } from "../../resolve/model/entity-model";
@@ -22,14 +23,16 @@ import type { WriteRun } from "./write-run";
 /** Updates or deletes the rows of writes that have one plan. Where anything listens, there is one write. */
 export async function changeRows(run: WriteRun, writes: readonly Change[]): Promise<void> {
   const first = writes[0]!;
-  const { inPlace, direct, targets, relations } = first.plan;
+  const { inPlace, direct, ofParent, inSnapshot, address, targets, relations } = first.plan;
   const heard = isHeard(first);
-  if (inPlace && !heard && (direct || writes.length > 1)) {
-    const matched = await changeEach(run, inPlace, writes);
-    if (matched !== writes.length)
-      throw writes.length > 1 ? new BatchMissed() : await explainMiss(run.session, first, matched);
-    for (const write of writes) advanceVersion(run, write, targets[0]);
-    return;
+  if (inPlace && !heard && (direct || writes.length > 1)) return changeInPlace(run, inPlace, writes);
+  // An old snapshot must be noticed before the version advances, and a scope beyond the row checked afterwards.
+  if (ofParent && !heard && !(run.mayBeStale && inSnapshot) && !first.writes.hasScopeBeyondRow) {
+    await changeInPlace(run, ofParent, writes);
+    return writeRelations(
+      run,
+      writes.map((write) => ({ write, key: address!.of(write.args) })),
+    );
   }
 
   // Before any row is locked, so that writers of a tree do not wait for each other in a circle.
@@ -48,6 +51,14 @@ export async function changeRows(run: WriteRun, writes: readonly Change[]): Prom
   for (const [{ change, mayLeaveScope }, rows] of written)
     if (mayLeaveScope || heard || (relations.length > 0 && first.writes.hasScopeBeyondRow))
       await checkInScope(run, change.source.entity, rows);
+}
+
+async function changeInPlace(run: WriteRun, statement: Repeatable, writes: readonly Change[]): Promise<void> {
+  const first = writes[0]!;
+  const matched = await changeEach(run, statement, writes);
+  if (matched !== writes.length)
+    throw writes.length > 1 ? new BatchMissed() : await explainMiss(run.session, first, matched);
+  for (const write of writes) advanceVersion(run, write, first.plan.targets[0]);
 }
 
 /**

@@ -6,9 +6,8 @@ import type { EntityImage } from "../../plan/read/entity-image";
 import type { Field, ValueField } from "../../resolve/classes/read-model";
 import type { Column } from "../../resolve/model/entity-model";
 import type { Values } from "../../support/objects";
-import { tokenOf } from "../../support/tokens";
-import { decodeInteger } from "../../values/column-shape";
 import { withFieldOptions } from "../../values/decode";
+import { tokenOfKey } from "../read/keyed-rows";
 import { Loader } from "../read/loader";
 import type { Write } from "./write";
 import type { WriteRun } from "./write-run";
@@ -56,7 +55,7 @@ export async function reread<W extends Write>(
   try {
     const plan = writes.outline.model.twin && writes.reread().for([params, undefined, scope]);
     if (plan) {
-      tokens = stale.map(({ key }) => (plan.byInteger ? decodeInteger(key[0]) : tokenOf(key)));
+      tokens = stale.map(({ key }) => tokenOfKey(plan, key));
       const loader = new Loader(run.session, { plans: run.call.plans, params, scope, withDeleted: false });
       await loader.loadKeys(plan, new Map(stale.map(({ key }, i) => [tokens[i], key])), loaded);
       await loader.complete();

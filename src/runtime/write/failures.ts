@@ -23,14 +23,20 @@ export function about<T>(path: string, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    if (error instanceof TOValueError)
-      throw new TOValueError(
-        error.message.split("\n", 1)[0]!,
-        error.issues.map((issue) => ({ ...issue, path: joinPath(path, issue.path) })),
-      );
-    if (error instanceof TOQueryError) error.message = `${path}: ${error.message}`;
-    throw error;
+    throw placed(path, error);
   }
+}
+
+/** The error, as one about the TO at `path`. */
+export function placed(path: string, error: unknown): unknown {
+  if (path === "") return error;
+  if (error instanceof TOValueError)
+    return new TOValueError(
+      error.message.split("\n", 1)[0]!,
+      error.issues.map((issue) => ({ ...issue, path: joinPath(path, issue.path) })),
+    );
+  if (error instanceof TOQueryError) error.message = `${path}: ${error.message}`;
+  return error;
 }
 
 function nameOf({ writes, path }: Write): string {

@@ -16,6 +16,9 @@ interface Claim {
 
 /** Gathers writes into groups. One moves ahead of another only where the two cannot touch the same row. */
 export function groupsOf(writes: readonly Write[]): Group[] {
+  const { writes: only } = writes[0] ?? {};
+  if (only && !isTree(only.entity) && writes.every((write) => write.kind === "insert" && write.writes === only))
+    return [writes as Group];
   const groups: Write[][] = [];
   const open = new Map<object, Write[]>();
   const claims = new Map<string, Claim>();
@@ -41,4 +44,14 @@ export function groupsOf(writes: readonly Write[]): Group[] {
     getOrCreate(open, kin, () => groups[groups.push([]) - 1]!).push(write);
   }
   return groups as Group[];
+}
+
+/** The position of one write for each plan. */
+export function firstOfEachPlan(writes: readonly Write[]): number[] {
+  const firsts = new Map<object, number>();
+  for (let i = 0; i < writes.length; i++) {
+    const { plan } = writes[i]!;
+    if ((i === 0 || plan !== writes[i - 1]!.plan) && !firsts.has(plan)) firsts.set(plan, i);
+  }
+  return [...firsts.values()];
 }

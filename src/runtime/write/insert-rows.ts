@@ -5,13 +5,15 @@ import { sameColumn } from "../../resolve/model/entity-model";
 import { isTree } from "../../resolve/model/foreign-keys";
 import { CLASS_BAG, HOOK_BAG, ROW_BAG } from "../../resolve/model/resolution";
 import { groupBy, type Values } from "../../support/objects";
+import { firstOfEachPlan } from "./groups";
 import { reread, shownValue, type Written } from "./copy-back";
 import { BatchMissed, missingKey, refused, unknownKey } from "./failures";
 import { hearValuesInsert } from "./hooks/assigned-values";
 import { isHeard } from "./hooks/audience";
 import { hearEntityInsert } from "./hooks/entity-insert";
 import { storedColumns } from "./hooks/hearing";
-import { runInsert, type NewRow } from "./insert-statement";
+import { runInsert } from "./insert-statement";
+import type { NewRow } from "./insert-texts";
 import { insertHeld } from "./relations/held";
 import { writeRelations } from "./relations/relations";
 import { selectEach } from "./repeat";
@@ -35,26 +37,27 @@ export async function insertRows(run: WriteRun, given: readonly Insert[]): Promi
   const rows: NewRow[] = hearing
     ? [{ ...withBag(first, HOOK_BAG, hearing.values), cells: compileCells(planning, entity, hearing.set) }]
     : inserts.map(({ args, path, plan }) => ({ args, path, cells: plan.cells }));
-  const plans = new Map(inserts.map((insert, i) => [insert.plan, i]));
-  for (const i of plans.values()) requireKey(inserts[i]!, rows[i]!);
+  const firsts = firstOfEachPlan(inserts);
+  const plans = firsts.map((i) => inserts[i]!.plan);
+  for (const i of firsts) requireKey(inserts[i]!, rows[i]!);
   if (hearing) await guardHooked(run, first, entity, hearing.set, rows[0]!);
-  else for (const [plan, members] of groupBy(inserts, ({ plan }) => plan)) await runGuards(run, plan.keyCheck, members);
+  else if (plans.some(({ keyCheck }) => keyCheck))
+    for (const [plan, members] of groupBy(inserts, ({ plan }) => plan)) await runGuards(run, plan.keyCheck, members);
   const isChecked = ({ plan }: Insert): boolean =>
     plan.mayLeaveScope || (!!hearing && planning.catalog.scopes.covers(entity));
 
-  const unwritten = writes.shown.plain.filter(({ field }) =>
-    [...plans.keys()].some((plan) => !plan.writtenFields.has(field.name)),
-  );
+  const unwritten = writes.shown.plain.filter(({ field }) => plans.some((plan) => !plan.writtenFields.has(field.name)));
   const columns = unwritten.map(({ column }) => column);
   const stored = writes.storedRow(
     entity,
     hearing ? [...new Set([...storedColumns(entity), ...writes.shown.plain.map(({ column }) => column)])] : columns,
   );
   const results = await runInsert(run, entity, rows, stored);
-  const inserted = inserts.flatMap((write, i) => {
+  const inserted: (Written<Insert> & { row: Row })[] = [];
+  inserts.forEach((write, i) => {
     const row = results[i];
-    if (!row && (tree || hasRelations || write.plan.rule || isChecked(write))) throw unknownKey(write);
-    return row ? [{ write, row, key: stored.keyOf(row) }] : [];
+    if (row) inserted.push({ write, row, key: stored.keyOf(row) });
+    else if (tree || hasRelations || write.plan.rule || isChecked(write)) throw unknownKey(write);
   });
 
   if (tree) await tree.insert((await tree.nodeAt(inserted[0]!.key))!);

@@ -1,23 +1,15 @@
-import type { BoundSql, Row } from "../../dialects/drivers/driver";
-import { escapeTable } from "../../dialects/identifiers";
+import type { Row } from "../../dialects/drivers/driver";
 import { isLockedDuplicate } from "../../dialects/violations";
 import { namedBinder } from "../../plan/sql/named-parameters";
-import type { Cell } from "../../plan/write/insert-cells";
 import type { StoredRow } from "../../plan/write/stored-row";
 import { sameColumn, type Entity } from "../../resolve/model/entity-model";
 import type { MaybeAsync } from "../../support/maybe-async";
 import { setColumn } from "../../values/entity-columns";
 import { about, BatchMissed } from "./failures";
-import { CHARACTERS_IN_STATEMENT, selectEach, sizeOf } from "./repeat";
-import { keySubject, type Subject } from "./write";
+import { statementsFor, type NewRow } from "./insert-texts";
+import { selectEach } from "./repeat";
+import { keySubject } from "./write";
 import type { WriteRun } from "./write-run";
-
-/** Under the limits of SQLite (32,766), PostgreSQL and MySQL (65,535), with room for one more row. */
-const VALUES_IN_STATEMENT = 30_000;
-
-export interface NewRow extends Subject {
-  readonly cells: readonly Cell[];
-}
 
 /** Inserts the rows in order, and gives each as it is stored. Undefined where the database does not tell. */
 export async function runInsert(
@@ -51,61 +43,6 @@ async function send<T>(run: WriteRun, entity: Entity, insert: (ending: string) =
     if (!isLockedDuplicate(error)) throw error;
     return insert("");
   }
-}
-
-export async function statementsFor(
-  run: WriteRun,
-  entity: Entity,
-  rows: readonly NewRow[],
-): Promise<{ bound: BoundSql; count: number }[]> {
-  const { driver } = run.planning;
-  const shapes = [...new Set(rows.map(({ cells }) => cells))];
-  const used = shapes.flat().map(({ column }) => column.databaseName);
-  // With no value at all, the key's default stands for the row.
-  const names = used.length > 0 ? [...new Set(used)] : [entity.primaryColumns[0]!.databaseName];
-  const defaultOf = shapes.some(({ length }) => length < names.length) ? await defaultsOf(run, entity) : undefined;
-  const layouts = new Map(
-    shapes.map((cells) => [
-      cells,
-      names.map((name) => cells.find(({ column }) => column.databaseName === name)?.sql ?? defaultOf!(name)),
-    ]),
-  );
-  const head = `INSERT INTO ${escapeTable(driver, entity.tablePath)} (${names.map((name) => driver.escape(name)).join(", ")}) VALUES `;
-  const now = new Date();
-  const statements = [];
-  for (let next = 0; next < rows.length;) {
-    const values: unknown[] = [];
-    let size = 0;
-    const add = (value: unknown): string => {
-      size += sizeOf(value);
-      return driver.createParameter(`p${values.length}`, values.push(value) - 1);
-    };
-    const binder = { add, reusable: true };
-    const tuples: string[] = [];
-    while (next < rows.length && values.length < VALUES_IN_STATEMENT && size < CHARACTERS_IN_STATEMENT) {
-      const { args, path, cells } = rows[next++]!;
-      const written = about(path, () =>
-        layouts.get(cells)!.map((cell) => (typeof cell === "string" ? cell : cell.write(args, binder, now))),
-      );
-      const tuple = `(${written.join(", ")})`;
-      size += tuple.length;
-      tuples.push(tuple);
-    }
-    const reusable = binder.reusable && tuples.length === 1;
-    statements.push({
-      bound: { sql: head + tuples.join(", "), values, columns: undefined, reusable },
-      count: tuples.length,
-    });
-  }
-  return statements;
-}
-
-/** What stands for a column that other rows of the statement give a value. */
-async function defaultsOf(run: WriteRun, entity: Entity): Promise<(name: string) => string> {
-  const sql = run.planning.dialect.writes.defaultsOf?.(entity.tableName);
-  if (sql === undefined) return () => "DEFAULT";
-  const defaults = new Map((await run.rawRows(sql, ["name", "dflt_value"])) as [string, string | null][]);
-  return (name) => `(${defaults.get(name) ?? "NULL"})`;
 }
 
 /** With no `returning`, only a statement of one row tells its generated key: those of several need not be consecutive. */

@@ -1,11 +1,13 @@
+import type { RowTables } from "../../dialects/dialect";
 import type { BoundSql, Row } from "../../dialects/drivers/driver";
-import type { Repeatable } from "../../plan/sql/repeatable";
+import type { Repeatable, Tabled } from "../../plan/sql/repeatable";
 import type { EncodedRow } from "../../plan/sql/row-table";
 import { readParameter } from "../../plan/sql/sql-writer";
 import type { Parameter } from "../../resolve/model/query-tree";
 import { OWN_BAG } from "../../resolve/model/resolution";
 import type { Values } from "../../support/objects";
-import { about } from "./failures";
+import { sizeOf } from "../../support/sizes";
+import { about, placed } from "./failures";
 import { withBag, type Subject } from "./write";
 import type { WriteRun } from "./write-run";
 
@@ -15,42 +17,64 @@ const ROWS_IN_STATEMENT = 5_000;
 /** Well under MySQL's smallest default packet, even with every character escaped. */
 export const CHARACTERS_IN_STATEMENT = 500_000;
 
-export function sizeOf(value: unknown): number {
-  return typeof value === "string" ? value.length : ArrayBuffer.isView(value) ? value.byteLength : 8;
-}
-
 /** One statement, for the subjects from `start`. With `isTabled` its rows end with their subject's number. */
 interface Chunk {
   readonly start: number;
+  readonly count: number;
   readonly bound: BoundSql;
   readonly isTabled: boolean;
 }
 
-function* chunksOf({ planning }: WriteRun, statement: Repeatable, subjects: readonly Subject[]): Generator<Chunk> {
+function valueIn({ args }: Subject, { bag, name }: Parameter): unknown {
+  return (args[bag] as Values | undefined)?.[name];
+}
+
+/** The encoded rows of as many subjects as one table can hold. */
+function rowsFrom(
+  start: number,
+  subjects: readonly Subject[],
+  { parts, shared }: Tabled,
+  tables: RowTables,
+): EncodedRow[] {
+  const rows: EncodedRow[] = [];
+  const first = subjects[start]!;
+  let subject: Subject | undefined = first;
+  try {
+    for (let size = 0; subject && size < CHARACTERS_IN_STATEMENT && rows.length < ROWS_IN_STATEMENT;) {
+      for (const parameter of shared) if (valueIn(subject, parameter) !== valueIn(first, parameter)) return rows;
+      const row = new Array<unknown>(parts.length);
+      for (let i = 0; i < parts.length; i++) {
+        const { parameter, encode } = parts[i]!;
+        row[i] = encode(readParameter(parameter, subject.args[parameter.bag]));
+        if (!tables.carries(row[i])) return rows;
+        size += sizeOf(row[i]);
+      }
+      subject = subjects[start + rows.push(row)];
+    }
+  } catch (error) {
+    throw placed(subject!.path, error);
+  }
+  return rows;
+}
+
+export function* chunksOf(
+  { planning }: WriteRun,
+  statement: Repeatable,
+  subjects: readonly Subject[],
+): Generator<Chunk> {
   const tabled = subjects.length > 1 ? statement.tabled : undefined;
-  const valueIn = ({ args }: Subject, { bag, name }: Parameter): unknown => (args[bag] as Values | undefined)?.[name];
   for (let start = 0; start < subjects.length;) {
     const first = subjects[start]!;
-    const rows: EncodedRow[] = [];
-    for (let size = 0; tabled && size < CHARACTERS_IN_STATEMENT && rows.length < ROWS_IN_STATEMENT;) {
-      const subject = subjects[start + rows.length];
-      if (!subject || tabled.shared.some((parameter) => valueIn(subject, parameter) !== valueIn(first, parameter)))
-        break;
-      const row = about(subject.path, () =>
-        tabled.parts.map(({ parameter, encode }) => encode(readParameter(parameter, subject.args[parameter.bag]))),
-      );
-      if (!row.every((value) => planning.dialect.rowTables!.carries(value))) break;
-      rows.push(row);
-      for (const value of row) size += sizeOf(value);
-    }
+    const rows = tabled ? rowsFrom(start, subjects, tabled, planning.dialect.rowTables!) : [];
     const isTabled = rows.length > 1;
     const bound = about(first.path, () =>
       isTabled
         ? tabled!.statement.bind(withBag(first, OWN_BAG, { ...first.args[OWN_BAG], rows }).args)
         : statement.one.bind(first.args),
     );
-    yield { start, bound, isTabled };
-    start += Math.max(rows.length, 1);
+    const count = Math.max(rows.length, 1);
+    yield { start, count, bound, isTabled };
+    start += count;
   }
 }
 

@@ -6,7 +6,6 @@ import { TOQueryError } from "../../errors/errors";
 import type { ClassWrites } from "../../plan/class-writes";
 import type { ClassPlans, Plans } from "../../plan/plans";
 import type { Args } from "../../plan/sql/statement";
-import { drawnColumns } from "../../plan/write/insert-cells";
 import { refuseInsert, type InsertPlan } from "../../plan/write/insert-plan";
 import type { WriteKind } from "../../plan/write/row-change";
 import { LEAVES_SCOPE } from "../../plan/write/scope-guards";
@@ -18,6 +17,8 @@ import { assignsBlank } from "../../values/blanks";
 import type { Caller } from "../connection/caller";
 import { fieldFor, refused } from "./failures";
 import { warnOfListeners } from "./hooks/audience";
+
+const NONE: readonly string[] = [];
 
 /** What all the writes of one call share. */
 export interface WriteCall {
@@ -97,15 +98,10 @@ export function prepareInsert(call: WriteCall, to: object, path: string, placeme
   if (Object.isFrozen(to)) throw frozen(writes);
   if (writes.read.source.isPolymorphic) checkType(writes, to);
   const { values, skipped } = writes.outline.gather(to, params, "insert");
-  const names = Object.keys(values);
-  const blank = names.filter((name) => values[name] === undefined || values[name] === null);
-  const supplied = params ? names.filter((name) => Object.hasOwn(params, name.split(".", 1)[0]!)) : [];
-  const args = [
-    values,
-    placement?.anchors,
-    call.scope,
-    drawnColumns(writes.planning, writes.entity).map(() => randomUUID()),
-  ];
+  const blank = writes.outline.conditionNames.filter((name) => values[name] === undefined || values[name] === null);
+  const supplied = params ? Object.keys(values).filter((name) => Object.hasOwn(params, name.split(".", 1)[0]!)) : NONE;
+  const drawn = writes.drawn.length > 0 ? writes.drawn.map(() => randomUUID()) : NONE;
+  const args = [values, placement?.anchors, call.scope, drawn];
   const plan = writes.insert({ skipped, blank, supplied }).for(args);
   const lost = plan.elsewhere.find((assignment) => !assignsBlank(assignment, values));
   if (lost) refuseInsert(plan.model, lost.written, "is in another row");

@@ -11,7 +11,7 @@ import { spelt } from "../../../support/tokens";
 import { compileNextVersion } from "../../../values/next-version";
 import { applyWrites } from "../apply";
 import { BatchMissed } from "../failures";
-import { statementsFor } from "../insert-statement";
+import { statementsFor } from "../insert-texts";
 import { changeEach } from "../repeat";
 import { prepareChange, withBag, type Change, type Subject } from "../write";
 import type { WriteRun } from "../write-run";

@@ -95,7 +95,10 @@ function checkClaims({ writes, anchors }: Placement, { parent, path, given }: El
 
 /** Deletes rows through the nested class, with all that they own. */
 export async function deleteOwned(run: WriteRun, assigned: AssignedRelation, leftOut: readonly Child[]): Promise<void> {
-  const rows = holdsForeignKey(assigned.relation) ? leftOut : await stillInPlace(run, assigned, leftOut);
+  // With no row locks, writers take turns, and only this run's listeners could have moved a child.
+  const areInPlace =
+    holdsForeignKey(assigned.relation) || (!run.singly && run.planning.dialect.lock("update", "") === "");
+  const rows = areInPlace ? leftOut : await stillInPlace(run, assigned, leftOut);
   const { tablePath } = assigned.relation.inverseEntityMetadata;
   // Rows may own each other in a circle.
   const fresh = rows.filter(({ row }) => run.met.size < run.met.add(tablePath + spelt(row.key)).size);

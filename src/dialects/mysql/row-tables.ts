@@ -1,0 +1,91 @@
+import type { Driver } from "typeorm";
+import type { Parameter } from "../../resolve/model/query-tree";
+import { isDate } from "../../support/objects";
+import { sizeOf } from "../../support/sizes";
+import type { RowTables } from "../dialect";
+import { escapeTable } from "../identifiers";
+import { survivesJson, toJsonCell } from "../json-rows";
+import { castTarget } from "./casts";
+import type { Timestamps } from "./timestamps";
+
+/** MariaDB indexes a derived table's text up to 1,000 bytes, and would otherwise compare each key with each row. */
+const INDEXED_LENGTHS = [64, 248];
+/** A stored text may be longer than one that it equals, as "ss" is than "ß". */
+const SPARE_LENGTH = 16;
+
+/** Values as JSON, and the way back from it. */
+export class JsonValues {
+  constructor(
+    private readonly driver: Driver,
+    private readonly timestamps: Timestamps,
+    private readonly isMariaDb: boolean,
+  ) {}
+
+  readonly toJson = (value: unknown): unknown =>
+    isDate(value) ? this.timestamps.write(value, undefined) : toJsonCell(value);
+
+  /** The rows of a JSON array of arrays, with the columns `n`, `c0`, `c1`, ... */
+  table(json: string, width: number): string {
+    const columns = Array.from({ length: width }, (_, i) => `c${i} LONGTEXT CHARACTER SET utf8mb4 PATH '$[${i}]'`);
+    return `JSON_TABLE(${json}, '$[*]' COLUMNS(n FOR ORDINALITY, ${columns.join(", ")})) k`;
+  }
+
+  /** Whether its values are text that is compared with a column of a table. */
+  isTextKey({ type: { kind, column }, use }: Parameter): boolean {
+    return (kind === "string" || kind === "uuid") && use !== "assigned" && !!column && !column.isVirtualProperty;
+  }
+
+  /** Whether the table gives it as `asKey` does. MySQL 8 joins by hash, and needs no index. */
+  takesColumnType(parameter: Parameter): boolean {
+    return this.isMariaDb && this.isTextKey(parameter);
+  }
+
+  /** Undefined where a value is too long for an index. */
+  indexedLength(values: readonly unknown[]): number | undefined {
+    const longest = values.reduce((most: number, value) => Math.max(most, sizeOf(value)), 0);
+    return INDEXED_LENGTHS.find((length) => longest + SPARE_LENGTH <= length);
+  }
+
+  /** Text in the type and collation of its column. It is null where the column's character set cannot hold it. */
+  asKey(cell: string, { type }: Parameter, length: number | undefined): string {
+    const { driver } = this;
+    const column = type.column!;
+    if (driver.normalizeType(column) === "uuid") return `CAST(${cell} AS UUID)`;
+    const table = escapeTable(driver, column.entityMetadata.tablePath);
+    const typed = `COALESCE(${yielding(cell)}, (SELECT ${driver.escape(column.databaseName)} FROM ${table} WHERE FALSE))`;
+    const isWhole = `CONVERT(${typed} USING utf8mb4) = CAST(${cell} AS BINARY)`;
+    return `IF(${isWhole}, ${length ? `LEFT(${typed}, ${length})` : typed}, NULL)`;
+  }
+
+  /** Makes a column of `table` act as a placeholder would. */
+  asValue(cell: string, { type }: Parameter): string {
+    if (type.kind === "binary") return `UNHEX(${cell})`;
+    // Beside text in a CASE, a stored float would be cut to six digits.
+    if (type.kind === "float") return `(${cell} + 0e0)`;
+    return castTarget(type) ? cell : yielding(cell);
+  }
+}
+
+/** Quoting and unquoting gives text that yields to a column's collation, as a placeholder's does. */
+function yielding(text: string): string {
+  return `JSON_UNQUOTE(JSON_QUOTE(${text}))`;
+}
+
+export function rowTables(json: JsonValues): RowTables {
+  return {
+    select: (rows, parameters, binder) => {
+      const text = JSON.stringify(rows.map((row) => row.map(json.toJson)));
+      const table = json.table(binder.add(text), parameters.length);
+      if (!parameters.some((parameter) => json.takesColumnType(parameter))) return `SELECT * FROM ${table}`;
+      const columns = parameters.map((parameter, i) =>
+        json.takesColumnType(parameter)
+          ? `${json.asKey(`k.c${i}`, parameter, json.indexedLength(rows.map((row) => row[i])))} AS c${i}`
+          : `c${i}`,
+      );
+      // The limit keeps it a table of its own, which can have an index.
+      return `SELECT n, ${columns.join(", ")} FROM ${table} LIMIT ${Number.MAX_SAFE_INTEGER}`;
+    },
+    cell: (column, parameter) => (json.takesColumnType(parameter) ? column : json.asValue(column, parameter)),
+    carries: survivesJson,
+  };
+}
