@@ -37,6 +37,7 @@ async function databases(withScale: boolean): Promise<void> {
     scale[name] = {
       ...spawnPart<ScaleResults>("scale/many-plans.ts", [name]),
       ...spawnPart<object>("scale/many-rows.ts", [name]),
+      ...spawnPart<object>("scale/cliffs.ts", [name]),
       ...spawnPart<object>("scale/many-rows.ts", [name, "stream"], ["--max-old-space-size=64"]),
     };
   }

@@ -1,16 +1,18 @@
 import { desc, eq, gte, sql } from "drizzle-orm";
+import { TOManager } from "toman";
 import { MoreThanOrEqual } from "typeorm";
-import { assertSameData, race, type Contender } from "../support/measure";
+import { checkedRace } from "../support/measure";
 import { SIZES, Track, TrackTO } from "../support/model";
 import type { Job, Setting } from "./job";
 
 // Left joins keep each planner on the track's index, which is faster for everyone.
-const SELECT = `select t.id, t.name, t.composer, t.milliseconds, a.title, r.name
+export const SELECT = `select t.id, t.name, t.composer, t.milliseconds, a.title, r.name
   from track t left join album a on a.id = t.album_id left join artist r on r.id = a.artist_id`;
 const RELATIONS = { album: { artist: true } };
 const PAGE = 20;
+const AT_ONCE = 50;
 
-const fromRow = (row: unknown[]) => ({
+export const fromRow = (row: unknown[]) => ({
   id: row[0],
   name: row[1],
   composer: row[2],
@@ -19,12 +21,14 @@ const fromRow = (row: unknown[]) => ({
   artist: row[5],
 });
 
+export const idOf = (i: number): number => 1 + ((i * 37) % SIZES.tracks);
+
 function fromEntity({ id, name, composer, milliseconds, album }: Track) {
   return { id, name, composer, milliseconds, album: album.title, artist: album.artist.name };
 }
 
 /** The same six fields over two joins, in each peer's terms. */
-function queries({ ds, drizzle, kysely, tables: { track, album, artist } }: Setting) {
+export function queries({ ds, drizzle, kysely, tables: { track, album, artist } }: Setting) {
   const { id, name, composer, milliseconds } = track;
   return {
     drizzle: () =>
@@ -55,23 +59,40 @@ function queries({ ds, drizzle, kysely, tables: { track, album, artist } }: Sett
   };
 }
 
-async function checkedRace(contenders: Record<string, Contender>) {
-  await assertSameData(contenders);
-  return race(contenders);
-}
-
-export const findOne: Job = (setting) => {
-  const { toMan, ds, byHand, tables } = setting;
-  const query = queries(setting);
-  const idOf = (i: number): number => 1 + ((i * 37) % SIZES.tracks);
-  const driver = byHand.selectOne(`${SELECT} where t.id = ?`, fromRow);
-  const prepared = query
+/** Each peer's way to one track. */
+function finders(setting: Setting) {
+  const { ds, byHand, tables } = setting;
+  const prepared = queries(setting)
     .drizzle()
     .where(eq(tables.track.id, sql.placeholder("id")))
     .prepare("find_one");
-  const drizzle = prepared.get
-    ? (id: number) => prepared.get({ id })
-    : async (id: number) => (await prepared.execute({ id }))[0];
+  return {
+    driver: byHand.selectOne(`${SELECT} where t.id = ?`, fromRow),
+    drizzle: prepared.get
+      ? (id: number) => prepared.get({ id })
+      : async (id: number) => (await prepared.execute({ id }))[0],
+    entity: async (id: number) =>
+      fromEntity((await ds.manager.findOne(Track, { where: { id }, relations: RELATIONS }))!),
+  };
+}
+
+export const concurrentFinds: Job = (setting) => {
+  const toMan = new TOManager(setting.ds, { batchFinds: true });
+  const { driver, drizzle, entity } = finders(setting);
+  const atOnce = (find: (id: number) => unknown) => (i: number) =>
+    Promise.all(Array.from({ length: AT_ONCE }, (_, n) => find(idOf(i * AT_ONCE + n))));
+  return checkedRace({
+    driver: atOnce(driver),
+    toman: atOnce((id) => toMan.findTO(TrackTO, id)),
+    Drizzle: atOnce(drizzle),
+    entities: atOnce(entity),
+  });
+};
+
+export const findOne: Job = (setting) => {
+  const { toMan } = setting;
+  const query = queries(setting);
+  const { driver, drizzle, entity } = finders(setting);
   return checkedRace({
     driver: (i) => driver(idOf(i)),
     toman: (i) => toMan.findTO(TrackTO, idOf(i)),
@@ -84,8 +105,7 @@ export const findOne: Job = (setting) => {
           .where("t.id = :id", { id: idOf(i) })
           .getRawMany()
       )[0],
-    entities: async (i) =>
-      fromEntity((await ds.manager.findOne(Track, { where: { id: idOf(i) }, relations: RELATIONS }))!),
+    entities: (i) => entity(idOf(i)),
   });
 };
 

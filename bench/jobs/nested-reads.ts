@@ -1,4 +1,4 @@
-import { assertSameData, race } from "../support/measure";
+import { checkedRace } from "../support/measure";
 import { Artist, ArtistTO } from "../support/model";
 import type { Job, Setting } from "./job";
 
@@ -30,7 +30,7 @@ function relational({ drizzle, tables: { artist, album, track } }: Setting) {
   return () => prepared.execute();
 }
 
-export const nested: Job = async (setting) => {
+export const nested: Job = (setting) => {
   const { toMan, ds, name } = setting;
   const contenders = {
     driver: threeStatements(setting),
@@ -52,6 +52,5 @@ export const nested: Job = async (setting) => {
       );
     },
   };
-  await assertSameData(contenders);
-  return race(contenders);
+  return checkedRace(contenders);
 };

@@ -12,7 +12,7 @@ const text = (x: number, y: number, content: string, attributes = ""): string =>
 
 /** One panel for each database, and one group of bars for each job. */
 export function chart(jobs: ByDatabase<Record<string, Timings>>): string {
-  const rows = ratiosOf(jobs);
+  const rows = ratiosOf(jobs).filter(({ target }) => target.isCharted);
   const databases = Object.keys(jobs);
   const titles = [...new Set(rows.map(({ target }) => target.title))];
   const groupHeight = CONTENDERS.length * BAR + GROUP_GAP;

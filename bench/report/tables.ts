@@ -18,7 +18,7 @@ export function jobsTable(jobs: ByDatabase<Record<string, Timings>>): string {
       .map(([peer, factor]) =>
         factor === 1 ? `behind ${peer}` : `${(ratios[peer]! / toman).toFixed(1)}× ${peer}, not ${factor}×`,
       );
-    if (toman > target.driver(database)) missed.unshift(`over ${target.driver(database)}`);
+    if (toman > (target.driver(database) ?? Infinity)) missed.unshift(`over ${target.driver(database)}`);
     return [
       target.title,
       database,
@@ -49,6 +49,14 @@ export function scaleTable(jobs: ByDatabase<Record<string, Timings>>, scale: ByD
       ),
       row("Time for a row in 1,000,000, against one in 100,000", "about 1", ({ growth }) => ratio(growth)),
       row("The last page of 1,000,000, against the first", "at most 2", ({ lastPage }) => ratio(lastPage)),
+      row("A count of a rare value after six of a common one, against unprepared", "at most 2", ({ rareValue }) =>
+        ratio(rareValue),
+      ),
+      row("`findTOs` by 3,000 text keys with no index, against an `in` filter", "at most 3", ({ textKeys }) =>
+        ratio(textKeys),
+      ),
+      row("Time for a UUID in `findTOs` of 1,000,000, against 100,000", "about 1", ({ manyIds }) => ratio(manyIds)),
+      row("The same in an `in` list", "about 1", ({ longList }) => ratio(longList)),
       row("Streaming 1,000,000 with the heap held to 64 MB", "works", ({ seconds }) => `${seconds.toFixed(1)} s`),
       row(
         "Heap after 10,000 and 100,000 distinct `where` texts",

@@ -1,18 +1,9 @@
 import assert from "node:assert/strict";
 import { TOManager } from "toman";
-import { analyze, openDatabase, type Database, type DatabaseName } from "../support/database";
+import { growToAMillion, MILLION, openDatabase, type DatabaseName } from "../support/database";
 import { median, race } from "../support/measure";
-import { LeafTO, SIZES } from "../support/model";
+import { LeafTO } from "../support/model";
 import { runPart } from "../support/part";
-
-const MILLION = 1_000_000;
-
-async function growToAMillion({ name, ds }: Database): Promise<void> {
-  await ds.query(`insert into track (id, name, composer, milliseconds, bytes, album_id)
-    select t.id + ${SIZES.tracks} * a.id, t.name, t.composer, t.milliseconds + a.id, t.bytes, t.album_id
-    from track t, album a where t.id + ${SIZES.tracks} * a.id <= ${MILLION}`);
-  await analyze(name, ds);
-}
 
 /** The time for each row of a million, against the time for each row of a hundred thousand. */
 async function growth(toMan: TOManager): Promise<number> {

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { DataSource, type DataSourceOptions } from "typeorm";
-import { Album, Artist, fill, Track } from "./model";
+import { fillInvoices, Invoice, Line, Reading } from "./invoices";
+import { Album, Artist, fill, SIZES, Track } from "./model";
 
 export const DATABASES = ["SQLite", "PostgreSQL", "MariaDB"] as const;
 export type DatabaseName = (typeof DATABASES)[number];
@@ -23,12 +24,13 @@ export interface Database {
 export async function openDatabase(name: DatabaseName, more: Partial<DataSourceOptions> = {}): Promise<Database> {
   const open = async (options: object): Promise<DataSource> => {
     const ds = new DataSource({
-      entities: [Artist, Album, Track],
+      entities: [Artist, Album, Track, Invoice, Line, Reading],
       synchronize: true,
       ...options,
       ...more,
     } as DataSourceOptions);
     await fill(await ds.initialize());
+    await fillInvoices(ds);
     await analyze(name, ds);
     return ds;
   };
@@ -51,6 +53,19 @@ export async function openDatabase(name: DatabaseName, more: Partial<DataSourceO
 
 export async function analyze(name: DatabaseName, ds: DataSource): Promise<void> {
   await ds.query(
-    { SQLite: "analyze", PostgreSQL: "vacuum analyze", MariaDB: "analyze table artist, album, track" }[name],
+    {
+      SQLite: "analyze",
+      PostgreSQL: "vacuum analyze",
+      MariaDB: "analyze table artist, album, track, invoice, line, reading",
+    }[name],
   );
+}
+
+export const MILLION = 1_000_000;
+
+export async function growToAMillion({ name, ds }: Database): Promise<void> {
+  await ds.query(`insert into track (id, name, composer, milliseconds, bytes, album_id)
+    select t.id + ${SIZES.tracks} * a.id, t.name, t.composer, t.milliseconds + a.id, t.bytes, t.album_id
+    from track t, album a where t.id + ${SIZES.tracks} * a.id <= ${MILLION}`);
+  await analyze(name, ds);
 }

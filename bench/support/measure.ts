@@ -7,7 +7,8 @@ export type Contender = (i: number) => unknown;
 export type Timings = Record<string, number>;
 
 const ROUNDS = 101;
-const WARM_UP_MS = 300;
+/** V8 optimises a function after some thousands of calls. A slow contender stops short of that. */
+const WARM_UP = { leastMs: 300, calls: 4_000, mostMs: 2_000 };
 const SLICE_MS = 8;
 
 export function median(values: number[]): number {
@@ -23,14 +24,21 @@ async function timeCalls(contender: Contender, first: number, count: number): Pr
 /** Warms a contender up, and gives the number of its calls that fill a slice. */
 async function calibrate(contender: Contender): Promise<number> {
   const start = performance.now();
-  for (let count = 1; ; count *= 2) {
-    const each = await timeCalls(contender, 0, count);
-    if (performance.now() - start > WARM_UP_MS) return Math.ceil(SLICE_MS / each);
+  for (let count = 1, calls = 0; ;) {
+    const each = await timeCalls(contender, calls, count);
+    const spent = performance.now() - start;
+    calls += count;
+    count = Math.min(2 * count, Math.ceil(WARM_UP.leastMs / 4 / each));
+    if (spent > (calls < WARM_UP.calls ? WARM_UP.mostMs : WARM_UP.leastMs)) return Math.ceil(SLICE_MS / each);
   }
 }
 
 /** Each round gives every contender one slice, in an order that rotates, so that drift hits all alike. */
-export async function race(contenders: Record<string, Contender | undefined>, rounds = ROUNDS): Promise<Timings> {
+export async function race(
+  contenders: Record<string, Contender | undefined>,
+  rounds = ROUNDS,
+  reset?: () => unknown,
+): Promise<Timings> {
   const entries = [];
   for (const [name, run] of Object.entries(contenders)) {
     if (run) entries.push({ name, run, count: await calibrate(run), times: [] as number[] });
@@ -38,6 +46,7 @@ export async function race(contenders: Record<string, Contender | undefined>, ro
   for (let round = 0; round < rounds; round++) {
     for (let turn = 0; turn < entries.length; turn++) {
       const { run, count, times } = entries[(turn + round) % entries.length]!;
+      await reset?.();
       // No contender pays for the garbage of the one before it.
       globalThis.gc?.({ type: "minor" });
       times.push(await timeCalls(run, round * count, count));
@@ -56,4 +65,12 @@ export async function assertSameData(contenders: Record<string, Contender | unde
       assert.deepEqual(actual, (expected ??= actual), `${name} returns other data`);
     }
   }
+}
+
+export async function checkedRace(
+  contenders: Record<string, Contender | undefined>,
+  rounds?: number,
+): Promise<Timings> {
+  await assertSameData(contenders);
+  return race(contenders, rounds);
 }

@@ -19,7 +19,11 @@ export interface ByHand {
   /** `(*)` stands for the list of keys. */
   selectIn(sql: string): (keys: number[]) => any[][] | Promise<any[][]>;
   update(sql: string): (...values: unknown[]) => unknown;
+  transaction<T>(work: (run: Run) => Promise<T>): Promise<T>;
 }
+
+/** Runs a statement of a transaction, which is prepared on its first use. */
+export type Run = (sql: string, values: unknown[]) => any;
 
 export interface Peers {
   byHand: ByHand;
@@ -39,10 +43,24 @@ function drizzleSchema(table: any, integer: any, text: any) {
     milliseconds: integer("milliseconds").notNull(),
     albumId: integer("album_id").notNull(),
   });
+  const invoice = table("invoice", {
+    id: id(),
+    tenantId: integer("tenant_id").notNull(),
+    note: text("note").notNull(),
+    version: integer("version").notNull(),
+  });
+  const reading = table("reading", {
+    id: id(),
+    sensor: text("sensor").notNull(),
+    remark: text("remark"),
+    amount: integer("amount").notNull(),
+  });
   return {
     artist,
     album,
     track,
+    invoice,
+    reading,
     ofArtist: relations(artist, ({ many }) => ({ albums: many(album) })),
     ofAlbum: relations(album, ({ one, many }) => ({
       artist: one(artist, { fields: [album.artistId], references: [artist.id] }),
@@ -54,10 +72,29 @@ function drizzleSchema(table: any, integer: any, text: any) {
   };
 }
 
+function once<T>(make: (sql: string) => T): (sql: string) => T {
+  const made = new Map<string, T>();
+  return (sql) => made.get(sql) ?? made.set(sql, make(sql)).get(sql)!;
+}
+
 function sqlitePeers({ ds }: Database): Peers {
   const database = (ds.driver as any).databaseConnection;
   const tables = drizzleSchema(sqliteCore.sqliteTable, sqliteCore.integer, sqliteCore.text);
+  const statementOf = once((sql) => {
+    const statement = database.prepare(sql);
+    return statement.reader ? statement.raw() : statement;
+  });
+  const run: Run = (sql, values) => {
+    const statement = statementOf(sql);
+    return statement.reader ? statement.all(values) : statement.run(values);
+  };
   const byHand: ByHand = {
+    async transaction(work) {
+      run("begin", []);
+      const result = await work(run);
+      run("commit", []);
+      return result;
+    },
     select(sql, map) {
       const statement = database.prepare(sql).raw();
       return (...values) => map(statement.all(values));
@@ -82,9 +119,11 @@ function sqlitePeers({ ds }: Database): Peers {
 function serverByHand(
   prepare: (sql: string) => (values: unknown[]) => Promise<any>,
   selectIn: ByHand["selectIn"],
+  transaction: ByHand["transaction"],
 ): ByHand {
   return {
     selectIn,
+    transaction,
     select(sql, map) {
       const run = prepare(sql);
       return async (...values) => map(await run(values));
@@ -104,14 +143,28 @@ function postgresPeers({ ds }: Database): Peers {
   const pool = (ds.driver as any).master as Pool;
   const tables = drizzleSchema(pgCore.pgTable, pgCore.integer, pgCore.text);
   let names = 0;
-  const prepare = (sql: string) => {
+  const named = once((sql) => {
     let count = 0;
-    const [name, text] = [`by_hand_${names++}`, sql.replaceAll("?", () => `$${++count}`)];
+    return { name: `by_hand_${names++}`, text: sql.replaceAll("?", () => `$${++count}`) };
+  });
+  const prepare = (sql: string) => {
+    const { name, text } = named(sql);
     return async (values: unknown[]) => (await pool.query({ name, text, values, rowMode: "array" })).rows;
   };
-  const byHand = serverByHand(prepare, (sql) => {
+  const selectIn = (sql: string) => {
     const run = prepare(sql.replace("in (*)", "= any(?)"));
-    return (keys) => run([keys]);
+    return (keys: number[]) => run([keys]);
+  };
+  const byHand = serverByHand(prepare, selectIn, async (work) => {
+    const client = await pool.connect();
+    await client.query("begin");
+    const result = await work(async (sql, values) => {
+      const { name, text } = named(sql);
+      return (await client.query({ name, text, values, rowMode: "array" })).rows;
+    });
+    await client.query("commit");
+    client.release();
+    return result;
   });
   const kysely = new Kysely({ dialect: new PostgresDialect({ pool }) });
   return { byHand, tables, drizzle: drizzlePostgres(pool, { schema: tables }), kysely };
@@ -120,11 +173,21 @@ function postgresPeers({ ds }: Database): Peers {
 function mysqlPeers({ ds }: Database): Peers {
   const pool = (ds.driver as any).pool as MysqlPool;
   const tables = drizzleSchema(mysqlCore.mysqlTable, mysqlCore.int, mysqlCore.text);
+  const called = (start: (callback: (error: Error | null, result: any) => void) => void) =>
+    new Promise<any>((resolve, reject) => start((error, result) => (error ? reject(error) : resolve(result))));
   const prepare = (sql: string) => (values: any[]) =>
-    new Promise<any>((resolve, reject) =>
-      pool.execute({ sql, rowsAsArray: true }, values, (error, rows) => (error ? reject(error) : resolve(rows))),
+    called((done) => pool.execute({ sql, rowsAsArray: true }, values, done));
+  const selectIn = (sql: string) => (keys: number[]) => prepare(sql.replace("*", keys.map(() => "?").join()))(keys);
+  const byHand = serverByHand(prepare, selectIn, async (work) => {
+    const connection = await called((done) => pool.getConnection(done));
+    await called((done) => connection.query("begin", done));
+    const result = await work((sql, values) =>
+      called((done) => connection.execute({ sql, rowsAsArray: true }, values, done)),
     );
-  const byHand = serverByHand(prepare, (sql) => (keys) => prepare(sql.replace("*", keys.map(() => "?").join()))(keys));
+    await called((done) => connection.query("commit", done));
+    connection.release();
+    return result;
+  });
   const drizzle = drizzleMysql(pool, { schema: tables, mode: "planetscale" });
   const kysely = new Kysely({ dialect: new MysqlDialect({ pool: pool as any }) });
   return { byHand, tables, drizzle, kysely };
