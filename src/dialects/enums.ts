@@ -42,11 +42,13 @@ export function checkJoinable(members: readonly unknown[], column: Column): void
     throw new Mismatch("these members are stored with commas between them, and would be read back as others");
 }
 
-/**
- * A cursor of an earlier release holds a numeric enum's place in the order of its text. The text is a second key
- * here, so that such a cursor has too few values and is refused.
- */
+/** The text of a numeric enum that is sorted by its number. */
+export function labelOfEnum(expr: Expr): Expr | undefined {
+  return expr.op === "call" && expr.name === "cast" && expr.detail === "enum" ? expr.args[0] : undefined;
+}
+
+/** A cursor of 0.1 holds a numeric enum's place in the order of its text. It is known by lacking this second key. */
 export function enumSortKeys(expr: Expr): readonly Expr[] {
-  const label = expr.op === "call" && expr.name === "cast" && expr.detail === "enum" ? expr.args[0]! : undefined;
+  const label = labelOfEnum(expr);
   return label ? [expr, label] : [expr];
 }

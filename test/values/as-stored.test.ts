@@ -174,12 +174,14 @@ describeEachDatabase("what is stored", model, (db) => {
       ]);
     });
 
-    it("pages by number, and refuses a cursor that was made in the order of the text", async () => {
+    it("pages by number, and takes a cursor of 0.1 on in the order of the text", async () => {
       const sorted = db.toMan.createQuery(LevelTO).sort("value");
       const first = await sorted.getPage({ size: 2 });
       const second = await sorted.getPage({ size: 2, after: first.next! });
       expect([...first.items, ...second.items].map(({ value }) => value)).toEqual([0, 2, 10]);
-      await errorOf(TOQueryError, () => sorted.getPage({ size: 2, after: "WzEsMTIxNzE1NjkzMSwwLCIxMCIsMV0" }));
+      const resumed = await sorted.getPage({ size: 2, after: "WzEsMTIxNzE1NjkzMSwwLCIxMCIsMV0" });
+      const back = await sorted.getPage({ size: 2, before: resumed.previous! });
+      expect([...back.items, ...resumed.items].map(({ value }) => value)).toEqual([0, 10, 2]);
     });
   });
 

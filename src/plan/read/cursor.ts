@@ -111,9 +111,15 @@ export function refuseCursor(className: string, problem: string): never {
   );
 }
 
+/** NaN where it is no cursor. */
+export function countKeys(text: unknown): number {
+  const parsed = parse(text);
+  return isArray(parsed) ? parsed.length - 3 : NaN;
+}
+
 export function readCursor(text: unknown, format: CursorFormat, className: string, dialect: Dialect): Gap & BoundKeys {
   const refuse = (problem: string): never => refuseCursor(className, problem);
-  const parsed = typeof text === "string" && text.length <= LIMITS.cursorLength ? parse(text) : undefined;
+  const parsed = parse(text);
   if (!isArray(parsed) || !parsed.slice(0, 3).every(Number.isSafeInteger) || parsed.length < 3)
     return refuse("This is not a cursor.");
   const [version, sum, skip, ...values] = parsed as [number, number, number, ...unknown[]];
@@ -142,7 +148,8 @@ export function bindKeys(
   };
 }
 
-function parse(text: string): unknown {
+function parse(text: unknown): unknown {
+  if (typeof text !== "string" || text.length > LIMITS.cursorLength) return undefined;
   try {
     return JSON.parse(Buffer.from(text, "base64url").toString());
   } catch {

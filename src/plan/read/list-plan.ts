@@ -1,4 +1,5 @@
 import type { ObjectLiteral, SelectQueryBuilder } from "typeorm";
+import { labelOfEnum } from "../../dialects/enums";
 import { requestError } from "../../errors/blame";
 import type { FieldSelection } from "../../language/field-selection";
 import { parseSort, type FilterNode } from "../../language/filter";
@@ -51,6 +52,8 @@ export interface ListShape {
   readonly start?: PageStart | undefined;
   /** A page also reads the stored bytes of its keys. */
   readonly keyBytes?: boolean | undefined;
+  /** A walk that began in 0.1 goes on in that release's order, or it would skip and repeat rows. */
+  readonly enumsAsText?: boolean | undefined;
 }
 
 export interface ListPlan extends Planned {
@@ -99,7 +102,9 @@ export function resolveList(
   else if (isCut || query.orderBy.length > 0) breakTies(query);
   if (isCut) {
     query.orderBy = query.orderBy.flatMap((term) =>
-      planning.dialect.sortKeys(term.expr).map((expr) => ({ ...term, expr })),
+      planning.dialect
+        .sortKeys((shape.enumsAsText && labelOfEnum(term.expr)) || term.expr)
+        .map((expr) => ({ ...term, expr })),
     );
   }
   const { selection } = shape;

@@ -9,7 +9,7 @@ export async function cursorAfter(query: QueryState, count: number): Promise<str
   const own = { limit: 1, offset: count - 1 };
   const args = state.args(own);
   const keyBytes = caller.engine.planning.dialect.bytesOfText !== undefined;
-  const { statement, cursor: format } = state.plan("page", args, undefined, keyBytes);
+  const { statement, cursor: format } = state.plan("page", args, undefined, { keyBytes });
   const read = async (): Promise<string[]> => {
     const bound = statement.bind(args);
     return (await caller.run("read", (session) => session.rows(bound))).map((row) => keysOfRow(format, row));

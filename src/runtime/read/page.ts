@@ -3,6 +3,7 @@ import { requestError } from "../../errors/blame";
 import { TOQueryError } from "../../errors/errors";
 import {
   bindKeys,
+  countKeys,
   keysOfRow,
   mayBeMisread,
   readCursor,
@@ -77,7 +78,8 @@ class Pager {
   private readonly own: Record<string, unknown> = {};
   private readonly args;
   /** The first page's plan. Its reader suits the rows of every page. */
-  readonly first: ListPlan;
+  first: ListPlan;
+  private enumsAsText = false;
 
   constructor(private readonly state: QueryState) {
     this.args = state.args(this.own);
@@ -90,6 +92,10 @@ class Pager {
     const text = seal
       ? (seal.open(given) ?? refuseCursor(cls.name, "This cursor was not made here, or is damaged."))
       : given;
+    if (countKeys(text) < this.first.cursor.keys.length) {
+      this.enumsAsText = true;
+      this.first = this.planFrom(undefined);
+    }
     return readCursor(text, this.first.cursor, cls.name, caller.engine.planning.dialect);
   }
 
@@ -145,7 +151,7 @@ class Pager {
 
       const { cls, caller } = this.state;
       const bound = bindKeys(JSON.parse(keys) as unknown[], format, cls.name, caller.engine.planning.dialect);
-      const { statement } = this.state.plan("page", this.args, this.startAt(bound, "ties", false));
+      const { statement } = this.planFrom(this.startAt(bound, "ties", false));
       return andThen(session.rows(statement.bind(this.args)), ([counted]) => {
         const passed = Math.max(Number(counted![0]) - ties, 0);
         // Rows that tie may differ in a value that has no order, so they are read as a page forward would.
@@ -160,6 +166,10 @@ class Pager {
 
   private tiedRows(session: Session, keys: BoundKeys, limit: number, offset: number): MaybeAsync<Row[]> {
     return andThen(this.fetch(session, this.startAt(keys, "on", true), limit, offset), ({ rows }) => rows);
+  }
+
+  private planFrom(start: PageStart | undefined, keyBytes = false): ListPlan {
+    return this.state.plan("page", this.args, start, { keyBytes, enumsAsText: this.enumsAsText });
   }
 
   private startAt({ forms, values }: BoundKeys, way: PageStart["way"], inclusive: boolean): PageStart {
@@ -177,7 +187,7 @@ class Pager {
     const { state, args, own } = this;
     own.limit = limit;
     own.offset = offset;
-    const { statement, cursor: format } = start || keyBytes ? state.plan("page", args, start, keyBytes) : this.first;
+    const { statement, cursor: format } = start || keyBytes ? this.planFrom(start, keyBytes) : this.first;
     return andThen(session.rows(statement.bind(args)), (rows) => {
       const isMisread = (row: Row | undefined): boolean => !!row && mayBeMisread(keysOfRow(format, row));
       const needsBytes =

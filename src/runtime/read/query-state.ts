@@ -16,6 +16,8 @@ interface Refinement {
   readonly index: number;
 }
 
+type KeyReading = Pick<ListShape, "keyBytes" | "enumsAsText">;
+
 /** What a TOQuery has been told. It never changes. */
 export class QueryState {
   private constructor(
@@ -88,7 +90,7 @@ export class QueryState {
     return args;
   }
 
-  shape(purpose: ListShape["purpose"], start?: PageStart, keyBytes?: boolean): ListShape {
+  shape(purpose: ListShape["purpose"], start?: PageStart, reading?: KeyReading): ListShape {
     const steps: Step[] = [];
     for (let at = this.last; at; at = at.previous) steps.unshift(at.step);
     const isCut = purpose !== "count";
@@ -98,19 +100,19 @@ export class QueryState {
       selection: this.selection,
       purpose,
       start,
-      keyBytes,
+      ...reading,
       limited,
       offset: isCut && (this.offset !== undefined || !!start?.inclusive),
       withDeleted: this.withDeleted,
     };
   }
 
-  plan(purpose: ListShape["purpose"], args: Args, start?: PageStart, keyBytes?: boolean): ListPlan {
-    const flags = (keyBytes ? 8 : 0) + this.flags;
+  plan(purpose: ListShape["purpose"], args: Args, start?: PageStart, reading?: KeyReading): ListPlan {
+    const flags = (reading?.enumsAsText ? 16 : 0) + (reading?.keyBytes ? 8 : 0) + this.flags;
     const key = `${purpose}${flags}${start ? `${start.way},${start.inclusive},${start.forms.join()}` : ""} ${this.selection?.key ?? ""} ${this.key}`;
     return this.caller.plans
       .of(this.cls)
-      .list(key, () => this.shape(purpose, start, keyBytes))
+      .list(key, () => this.shape(purpose, start, reading))
       .for(args);
   }
 
