@@ -1,4 +1,4 @@
-import { Prop, Ref, TOError, TOManager, TOQueryError } from "toman";
+import { Prop, Ref, TOError, TOManager } from "toman";
 import { DataSource, type DataSourceOptions, EntitySchema } from "typeorm";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase, errorOf } from "../support";
