@@ -68,14 +68,19 @@ export class ClassWrites {
     return this.plans.of(this.read.source.cls).writesAt(addressing);
   }
 
-  /** The same class with no TO: it finds rows by their primary keys, and has only `params` and the given fields. */
-  byKey(params: Values | undefined, fields: readonly string[], back?: Relation): ClassWrites {
+  /** The same class with no TO: it finds rows by their primary keys, and `alsoBy`, and has only `params` and `fields`. */
+  byKey(
+    params: Values | undefined,
+    fields: readonly string[],
+    back?: Relation,
+    alsoBy: readonly Column[] = [],
+  ): ClassWrites {
     const { conditionNames } = this.at({ anchored: [] }).outline;
     const byKey = {
       supplied: conditionNames.filter((name) => params !== undefined && Object.hasOwn(params, name)),
       fields: conditionNames.filter((name) => fields.includes(name)),
     };
-    return this.at({ anchored: this.entity.primaryColumns, byKey, back, unversioned: true });
+    return this.at({ anchored: [...this.entity.primaryColumns, ...alsoBy], byKey, back, unversioned: true });
   }
 
   relation({ field }: RelationAssignment): AssignedRelation {

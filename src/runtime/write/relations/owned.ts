@@ -5,11 +5,13 @@ import type { AssignedRelation } from "../../../plan/assigned-relation";
 import { compileBoundValue } from "../../../plan/sql/bound-value";
 import type { RelatedRow } from "../../../plan/write/relation-plan";
 import { subtypesByType } from "../../../resolve/classes/subtypes";
-import { holdsForeignKey } from "../../../resolve/model/entity-model";
+import { holdsForeignKey, linkOf } from "../../../resolve/model/entity-model";
 import { groupBy, isRecord, type Values } from "../../../support/objects";
 import { spelt } from "../../../support/tokens";
 import { applyWrites } from "../apply";
-import { about, joinPath } from "../failures";
+import { about, BatchMissed, joinPath } from "../failures";
+import { isHeard } from "../hooks/audience";
+import { changeEach } from "../repeat";
 import { prepareChange, prepareInsert, type Change, type Insert, type Placement } from "../write";
 import type { WriteRun } from "../write-run";
 import { checked, exactColumns, keyPath, refuseAt, rowsNamed, type Element, type Parent } from "./elements";
@@ -95,10 +97,9 @@ function checkClaims({ writes, anchors }: Placement, { parent, path, given }: El
 
 /** Deletes rows through the nested class, with all that they own. */
 export async function deleteOwned(run: WriteRun, assigned: AssignedRelation, leftOut: readonly Child[]): Promise<void> {
-  // With no row locks, writers take turns, and only this run's listeners could have moved a child.
-  const areInPlace =
-    holdsForeignKey(assigned.relation) || (!run.singly && run.planning.dialect.lock("update", "") === "");
-  const rows = areInPlace ? leftOut : await stillInPlace(run, assigned, leftOut);
+  const isHeld = holdsForeignKey(assigned.relation);
+  if (leftOut.length === 0 || (!isHeld && (await deleteInPlace(run, assigned, leftOut)))) return;
+  const rows = isHeld ? leftOut : await stillInPlace(run, assigned, leftOut);
   const { tablePath } = assigned.relation.inverseEntityMetadata;
   // Rows may own each other in a circle.
   const fresh = rows.filter(({ row }) => run.met.size < run.met.add(tablePath + spelt(row.key)).size);
@@ -117,6 +118,27 @@ export async function deleteOwned(run: WriteRun, assigned: AssignedRelation, lef
     );
   });
   await applyWrites(run, deletes);
+}
+
+/**
+ * Children that own nothing go by one statement, which names their parent too and so needs no lock before it. Gives
+ * false where they need more. If another transaction has taken one, the call starts again, row by row.
+ */
+async function deleteInPlace(run: WriteRun, assigned: AssignedRelation, leftOut: readonly Child[]): Promise<boolean> {
+  const { relation, ref } = assigned;
+  if (run.singly || assigned.nested.model.subtypes.length > 0) return false;
+  const owned = assigned.ownedWrites(ref.target.cls);
+  const params = assigned.nestedParams(owned, run.call.params);
+  const parentKey = linkOf(relation).pairs.map(({ far }) => far);
+  const writes = owned.byKey(params, [], relation.inverseRelation, parentKey);
+  const deletes = leftOut.map(({ parent, row }) =>
+    prepareChange(run.call, "delete", {}, parent.path, { writes, anchors: [...row.key, ...row.far], params }),
+  );
+  const { inPlace, address } = deletes[0]!.plan;
+  if (!inPlace || !address || isHeard(deletes[0]!)) return false;
+  run.hasBatched = true;
+  if ((await changeEach(run, inPlace, deletes)) !== deletes.length) throw new BatchMissed();
+  return true;
 }
 
 /** The class that each row is read as, since a subtype may own more than its base does. */
