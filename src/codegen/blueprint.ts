@@ -11,8 +11,12 @@ export interface Property {
   readonly convert?: Step | undefined;
   /** Applied to a value that is not null, or to each one in an array. `other` takes any other iterable. */
   readonly each?: { readonly one: Step; readonly other: Step } | undefined;
+  /** Applied to what `each` gives, as a whole. */
+  readonly finish?: Step | undefined;
   /** Given the source, where the value is null or undefined. */
   readonly fallback?: Step | undefined;
+  /** Given the target and a value that is not undefined, in place of the assignment. */
+  readonly store?: ((target: never, value: never) => unknown) | undefined;
   /** Where its errors lie in the source, if not at `path`. */
   readonly place?: string | undefined;
 }

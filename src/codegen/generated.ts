@@ -50,7 +50,7 @@ export function generateCode({ Target, create, properties, otherwise, locate }: 
   };
 
   const valueOf = (property: Property, position: number): string => {
-    const { name, path, convert, each, fallback, when } = property;
+    const { name, path, convert, each, finish, fallback, when, store } = property;
     const suffix = `${position}_${name.replace(/\W/g, "")}`;
     const holder = `source${path
       .slice(0, -1)
@@ -62,15 +62,18 @@ export function generateCode({ Target, create, properties, otherwise, locate }: 
         : `source${path.map((step) => member(step)).join("")}`;
     if (convert) value = `${bind(`convert${suffix}`, convert)}(${value}, ${ARGUMENTS})`;
     if (each) value = `${eachHelper(suffix, each)}(${value}, ${ARGUMENTS})`;
+    if (finish) value = `${bind(`finish${suffix}`, finish)}(${value}, ${ARGUMENTS})`;
     if (when) value = `(${bind(`when${suffix}`, when)}(source, context) ? ${value} : undefined)`;
     if (fallback) value = `${value} ?? ${bind(`default${suffix}`, fallback)}(source, context)`;
-    return locate && (convert ?? each ?? when ?? fallback)
+    return locate && (convert ?? each ?? finish ?? when ?? fallback ?? store)
       ? `(at = ${JSON.stringify(placeOf(property))}, ${value})`
       : value;
   };
 
   const values = properties.map(valueOf);
-  const isOptional = ({ when, fallback }: Property): boolean => !!when && !fallback;
+  const isOptional = ({ when, fallback, store }: Property): boolean => (!!when && !fallback) || !!store;
+  const storing = ({ name, store }: Property, position: number): string =>
+    store ? `${bind(`store${position}`, store)}(target, value)` : `target${member(name)} = value`;
   const made = create
     ? `${bind("create", create)}(source, ${ARGUMENTS})`
     : Target
@@ -83,7 +86,7 @@ export function generateCode({ Target, create, properties, otherwise, locate }: 
           `const target = ${made};`,
           ...properties.map((property, i) =>
             isOptional(property)
-              ? `if ((value = ${values[i]}) !== undefined) target${member(property.name)} = value;`
+              ? `if ((value = ${values[i]}) !== undefined) ${storing(property, i)};`
               : `target${member(property.name)} = ${values[i]};`,
           ),
           "return target;",

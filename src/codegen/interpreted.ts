@@ -50,7 +50,7 @@ export function interpret<S, T>({
   locate = (error) => error,
 }: Blueprint): Builder<S, T> {
   const valueOf = (
-    { when, path, convert, each }: Property,
+    { when, path, convert, each, finish }: Property,
     source: unknown,
     context: unknown,
     seen: unknown,
@@ -58,7 +58,8 @@ export function interpret<S, T>({
     if (when && !(when as Call)(source, context)) return undefined;
     const read = readPath(source, path, NULL);
     const value = convert ? (convert as Call)(read, context, seen) : read;
-    return each ? applyEach(each, value, context, seen, locate) : value;
+    const mapped = each ? applyEach(each, value, context, seen, locate) : value;
+    return finish ? (finish as Call)(mapped, context, seen) : mapped;
   };
   return (source, context, seen) => {
     if (otherwise && (typeof source !== "object" || source === null)) return (otherwise as Call)(source) as T;
@@ -69,10 +70,12 @@ export function interpret<S, T>({
         unknown
       >;
       for (current of properties) {
-        const { name, when, fallback } = current;
-        const value = valueOf(current, source, context, seen);
-        if (fallback) target[name] = value ?? (fallback as Call)(source, context);
-        else if (!when || value !== undefined) target[name] = value;
+        const { name, when, fallback, store } = current;
+        const given = valueOf(current, source, context, seen);
+        const value = fallback ? (given ?? (fallback as Call)(source, context)) : given;
+        if (value === undefined && (store || (when && !fallback))) continue;
+        if (store) (store as Call)(target, value);
+        else target[name] = value;
       }
       return target as T;
     } catch (error) {

@@ -11,7 +11,8 @@ export function describeValue(value: unknown): string {
   if (typeof value !== "object" || value === null) return String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid Date" : value.toISOString();
   if (Array.isArray(value)) return "an array";
-  if (Buffer.isBuffer(value)) return "a Buffer";
+  // The mapper also runs in a browser.
+  if (typeof Buffer !== "undefined" && Buffer.isBuffer(value)) return "a Buffer";
   if (Symbol.asyncIterator in value) return "a stream";
   const tag = tagOf(value);
   return tag === "Object" ? "an object" : `${/^[AEIO]/.test(tag) ? "an" : "a"} ${tag}`;

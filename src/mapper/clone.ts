@@ -2,7 +2,8 @@ import { isPlainObject } from "../support/objects";
 
 /**
  * Copies arrays, Sets, Maps and plain objects at every depth, with their cycles. An instance of a class is
- * copied if the class is listed. Any other, such as a Date, a Buffer or a Decimal, passes through whole.
+ * copied if the class is listed. Any other, such as a Date, a Buffer or a Decimal, passes through whole:
+ * `clone(order, [Order, Line])`.
  */
 export function clone<T>(value: T, classes: readonly (abstract new (...args: never) => object)[] = []): T {
   const copies = new Map<object, object>();

@@ -1,5 +1,15 @@
 import { describeValue } from "../errors/describe";
-import { located, valueError, type Run } from "./mapping";
+import { located, unexpected, valueError, type Run } from "./mapping";
+import { membersOf } from "./stores";
+
+/** Turns a collection into a Set or an array. */
+export function collectingInto(kind: SetConstructor | ArrayConstructor): Run {
+  return (value) => {
+    if (value === null || value === undefined) return value;
+    if (value instanceof Map) unexpected("an array or a Set", value);
+    return kind === Set ? new Set(membersOf(value)) : membersOf(value);
+  };
+}
 
 /** Applies `one` through collections at any depth. A Set stays a Set, a Map a Map, and any other iterable becomes an array. */
 export function throughCollections(one: Run, key: Run | undefined): Run {

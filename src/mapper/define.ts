@@ -1,8 +1,9 @@
+import { fieldNamesOf } from "./class-fields";
 import { dispatchByClass, dispatchByKind, LazyMapping } from "./dispatch";
 import { FieldMapper } from "./field-mapper";
-import type { Flattened } from "./field-types";
-import type { Options } from "./rules";
-import type { Mapper, MapperOptions, Mapping } from "./types";
+import type { DataKey, Flattened } from "./field-types";
+import { ImpliedField, type Options } from "./rules";
+import type { Mapper, MapperOptions, Mapping, MapSourceOptions } from "./types";
 
 // The public functions. The classes behind them know no types, so each result is cast here.
 
@@ -15,14 +16,25 @@ import type { Mapper, MapperOptions, Mapping } from "./types";
  * });
  * ```
  */
-export function defineMapper<S, T, C = unknown>(options: MapperOptions<S, T, C>): Mapper<S, T, C> {
+export function defineMapper<S, T, C = unknown>(
+  options: MapperOptions<S, T, C> | MapSourceOptions<S, T, C>,
+): Mapper<S, T, C> {
   return new FieldMapper(options as Options) as unknown as Mapper<S, T, C>;
 }
 
+/** Every field of a class, from the source's property of that name. Later entries win: `{ ...same(CarDto), seats: "size" }`. */
+export function same<T extends object>(target: new () => T): { [K in Exclude<DataKey<T>, `_${string}`>]: K };
 /** Fields that are named after their paths: `same("id", "customer.fullName")` fills `id` and `customerFullName`. */
-export function same<const P extends readonly string[]>(...paths: P): { [K in P[number] as Flattened<K>]: K } {
+export function same<const P extends readonly string[]>(...paths: P): { [K in P[number] as Flattened<K>]: K };
+export function same(...paths: readonly (string | (new () => object))[]): object {
   const flattened = (path: string): string => path.replace(/\.(.)/gu, (_, first: string) => first.toUpperCase());
-  return Object.fromEntries(paths.map((path) => [flattened(path), path])) as ReturnType<typeof same<P>>;
+  return Object.fromEntries(
+    paths.flatMap((path): [string, unknown][] =>
+      typeof path === "function"
+        ? fieldNamesOf(path).map((name) => [name, new ImpliedField(name)])
+        : [[flattened(path), path]],
+    ),
+  );
 }
 
 /** Fields from one nested source: `spread("address", "city", "zip")` fills `city` and `zip`. */
@@ -33,7 +45,7 @@ export function spread<const Prefix extends string, const P extends readonly str
   return Object.fromEntries(names.map((name) => [name, `${prefix}.${name}`])) as ReturnType<typeof spread<Prefix, P>>;
 }
 
-/** Stands for a mapper that is not defined yet, as in recursion. Through it, a source that is met again gives the same target. */
+/** Stands for a mapper that is not defined yet, as in recursion: `using: lazy(() => toNodeDto)`. Through it, a source that is met again gives the same target. */
 export function lazy<S, T, C = unknown>(get: () => Pick<Mapping<S, T, C>, "~maps">): Mapping<S, T, C> {
   return new LazyMapping(get) as unknown as Mapping<S, T, C>;
 }
@@ -44,7 +56,7 @@ type ByKind<S, T, C, K extends keyof S> = {
 };
 type Narrowed<S, K extends keyof S, V> = S extends unknown ? (V extends S[K] ? S : never) : never;
 
-/** Picks a mapper by a discriminant. A value with no mapper is a compile error. */
+/** Picks a mapper by a discriminant: `byKind<Shape, ShapeDto>("kind", { dot, line })`. A value with no mapper is a compile error. */
 export function byKind<S, T, C = unknown>(
   ...choice: { [K in Discriminant<S>]: [key: K, mappers: ByKind<S, T, C, K>] }[Discriminant<S>]
 ): Mapping<S, T, C> {

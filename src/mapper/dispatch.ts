@@ -10,6 +10,12 @@ export class LazyMapping extends BaseMapping {
     super((source, context, seen) => (run ??= requireMapping(get(), "lazy").run)(source, context, seen), true);
   }
 
+  override updater(): BaseMapping {
+    const mapper = requireMapping(this.get(), "lazy").updater?.();
+    if (!mapper) throw new TODefinitionError("inPlace has reached a lazy mapper that is not from defineMapper.");
+    return mapper;
+  }
+
   /** Lazy too: the mapper's inverse may be the one that is being made. */
   override wayBack(): BaseMapping {
     return new LazyMapping(() => {

@@ -85,35 +85,78 @@ type Options<S, V, W, C> =
       ? { readonly default?: undefined; readonly when?: undefined extends W ? Condition<S, C> : undefined }
       : never);
 
-type Converted<E, S, W, C> =
-  E extends Box<infer V>
-    ? { readonly from: PathTo<S, V, true> } & Through<NonNullable<V>, NonNullable<W>, C> & Options<S, V, W, C>
+/** `into` turns an array into a Set, or a Set into an array. */
+type Recollected<V, W, C> = [V] extends [readonly (infer A)[]]
+  ? [W] extends [ReadonlySet<infer B>]
+    ? { readonly into: SetConstructor } & Members<A, B, C>
+    : never
+  : [V] extends [ReadonlySet<infer A>]
+    ? [W] extends [readonly (infer B)[]]
+      ? { readonly into: ArrayConstructor } & Members<A, B, C>
+      : never
     : never;
 
-type Copied<S, W, C> =
-  | ({ readonly from: PathTo<S, W> | ((source: S, context: C) => W) } & Options<S, never, W, C>)
+type Members<A, B, C> = Inner<A, B, C> | ([A] extends [B] ? { readonly using?: undefined } : never);
+
+type Converted<E, S, W, C, P> =
+  E extends Box<infer V>
+    ? { readonly from: PathTo<P, V, true> } & (
+        | (Through<NonNullable<V>, NonNullable<W>, C> & { readonly into?: undefined })
+        | Recollected<NonNullable<V>, NonNullable<W>, C>
+      ) &
+        Options<S, V, W, C>
+    : never;
+
+type Copied<S, W, C, P> =
+  | ({ readonly from: PathTo<P, W> | ((source: S, context: C) => W) } & Options<S, never, W, C>)
   | {
-      readonly from: PathTo<S, W | Absent> | ((source: S, context: C) => W | Absent);
+      readonly from: PathTo<P, W | Absent> | ((source: S, context: C) => W | Absent);
       readonly default: Default<S, W, C>;
       readonly when?: Condition<S, C>;
     };
 
-type NestedTarget<S, W, C> =
+type NestedTarget<S, W, C, P> =
   NonNullable<W> extends Whole
     ? never
-    : { readonly fields: Fields<S, NonNullable<W>, C>; readonly into?: new () => NonNullable<W> };
+    : { readonly fields: Fields<S, NonNullable<W>, C, P>; readonly into?: new () => NonNullable<W> };
 
-/** How a target field of type `W` is filled from `S`. */
-export type Field<S, W, C = unknown> =
-  | PathTo<S, W>
+/** The methods of `T` that take one member of the collection `W`. */
+type MemberMethod<T, W> =
+  NonNullable<W> extends readonly (infer Member)[] | ReadonlySet<infer Member>
+    ? { [K in keyof T]-?: T[K] extends (member: Member) => unknown ? K : never }[keyof T]
+    : never;
+
+interface Storing<W, P, T> {
+  /** What the field's functions read. `update` leaves the field alone if none is given, and refuses if only some are. */
+  readonly needs?: readonly PathTo<P, unknown>[];
+  /** `update` changes the object that the target holds: `{ from: "address", using: toAddress, inPlace: true }`. */
+  readonly inPlace?: NonNullable<W> extends Whole ? never : boolean;
+  /** The target's method that takes each member: `{ from: "lines", add: "addLine" }`. */
+  readonly add?: MemberMethod<T, W>;
+  /** The method that takes each earlier member out. Without it, the collection is emptied. */
+  readonly remove?: MemberMethod<T, W>;
+}
+
+/** How a field of type `W` in the target `T` is filled from `S`. Paths lead through `P`. */
+export type Field<S, W, C = unknown, P = S, T = unknown> =
+  | PathTo<P, W>
   | ((source: S, context: C) => W)
-  | (Copied<S, W, C> & { readonly using?: undefined; readonly keys?: undefined })
-  | Converted<Ends<S>, S, W, C>
-  | NestedTarget<S, W, C>
+  | (Copied<S, W, C, P> &
+      Storing<W, P, T> & {
+        readonly using?: undefined;
+        readonly keys?: undefined;
+        readonly into?: undefined;
+        readonly inPlace?: undefined;
+      })
+  | (Converted<Ends<P>, S, W, C, P> & Storing<W, P, T>)
+  | NestedTarget<S, W, C, P>
   | { readonly ignore: true };
 
 /** An entry for every field of the target, optional ones too. */
-export type Fields<S, T, C = unknown> = { readonly [K in DataKey<T>]: Field<S, T[K], C> };
+export type Fields<S, T, C = unknown, P = S> = { readonly [K in DataKey<T>]: Field<S, T[K], C, P, T> };
+
+/** A Map as paths see it. Any key may be absent. */
+export type Entries<S> = S extends ReadonlyMap<infer K, infer V> ? Record<K & string, V | undefined> : never;
 
 export type Flattened<P extends string> = P extends `${infer Head}.${infer Tail}`
   ? `${Head}${Capitalize<Flattened<Tail>>}`

@@ -1,5 +1,5 @@
 import { BaseMapping } from "./mapping";
-import { rulesOf, type Rule, type Using } from "./rules";
+import { ImpliedField, rulesOf, type Rule, type Using } from "./rules";
 
 export interface NotInverted {
   readonly field: string;
@@ -46,7 +46,7 @@ export function invertRules(rules: readonly Rule[]): { fields: FieldSpecs; notIn
       if (!Object.hasOwn(holder, step)) holder[step] = { fields: {} };
       holder = (holder[step] as { fields: FieldSpecs }).fields;
     }
-    holder[rule.path.at(-1)!] = spec;
+    holder[rule.path.at(-1)!] = rule.implied && !rule.name.includes(".") ? new ImpliedField(rule.name) : spec;
     const inner = (spec.using as { notInverted?: readonly NotInverted[] } | undefined)?.notInverted ?? [];
     notInverted.push(...inner.map(({ field, reason }) => ({ field: `${rule.name}.${field}`, reason })));
   }
@@ -56,7 +56,8 @@ export function invertRules(rules: readonly Rule[]): { fields: FieldSpecs; notIn
 /** A field's options for the way back, or the reason why there is none. */
 function specOf(rule: Rule): FieldSpecs | string {
   if (rule.compute) return "it is computed";
-  const spec: FieldSpecs = { from: rule.name };
+  const spec: FieldSpecs = { from: rule.name, inPlace: rule.inPlace };
+  if (rule.into) spec.into = rule.into === Set ? Array : Set;
   for (const key of ["using", "keys"] as const) {
     const using = rule[key];
     if (using && !(spec[key] = reversed(using))) return `its ${key} goes one way only`;

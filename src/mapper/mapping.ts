@@ -34,6 +34,14 @@ export function located<T>(at: string | number, work: () => T): T {
   }
 }
 
+function* eachOf(sources: Iterable<unknown>, map: (source: unknown) => unknown): Generator {
+  for (const source of sources) yield map(source);
+}
+
+async function* eachOfAsync(sources: AsyncIterable<unknown>, map: (source: unknown) => unknown): AsyncGenerator {
+  for await (const source of sources) yield map(source);
+}
+
 /** What every kind of mapping has. The public types are laid over it in index.ts. */
 export class BaseMapping {
   readonly map: (source: unknown, context?: unknown) => unknown;
@@ -52,7 +60,7 @@ export class BaseMapping {
 
   mapAll(sources: Iterable<unknown>, context?: unknown): unknown[] {
     if (typeof sources !== "object" || sources === null || !(Symbol.iterator in sources))
-      unexpected("an iterable", sources);
+      unexpected("an iterable (mapEach takes an async one)", sources);
     const { run } = this;
     const seen: Seen | undefined = this.recursive ? new Map() : undefined;
     const targets: unknown[] = [];
@@ -64,6 +72,21 @@ export class BaseMapping {
     }
     return targets;
   }
+
+  mapEach(sources: Iterable<unknown> | AsyncIterable<unknown>, context?: unknown): unknown {
+    const { map } = this;
+    let position = 0;
+    // Each source is mapped on its own, so that nothing piles up.
+    const next = (source: unknown): unknown => located(position++, () => map(source, context));
+    if (typeof sources === "object" && sources !== null) {
+      if (Symbol.iterator in sources) return eachOf(sources, next);
+      if (Symbol.asyncIterator in sources) return eachOfAsync(sources, next);
+    }
+    return unexpected("an iterable or an async iterable", sources);
+  }
+
+  /** The mapper that can change a target in place. A mapping that only makes new ones has no such method. */
+  updater?(): BaseMapping;
 
   wrap(around: (source: unknown, map: (source: unknown) => unknown, context: unknown) => unknown): BaseMapping {
     const { run } = this;

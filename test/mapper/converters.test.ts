@@ -24,6 +24,10 @@ it.each<[any, unknown, unknown]>([
   [prague, "01.07.2024 at 12:30", new Date("2024-07-01T10:30Z")],
   [prague, "27.10.2024 at 02:30", new Date("2024-10-27T00:30Z")],
   [convert.date("yyyyMMdd", "America/St_Johns"), "20240115", new Date("2024-01-15T03:30Z")],
+  [convert.date("dd/MMM/yyyy", "UTC"), "05/Sep/2024", new Date("2024-09-05")],
+  [convert.date("EEE, d MMMM yyyy", "Asia/Tokyo"), "Mon, 1 July 2024", new Date("2024-06-30T15:00Z")],
+  [convert.date("EEEE d. MMMM yyyy", "UTC", "cs"), "pondělí 15. července 2024", new Date("2024-07-15")],
+  [convert.date("MMMM yyyy", "UTC", "cs"), "červenec 2024", new Date("2024-07-01")],
   [euros, "-1.234,50\u00a0€", -1234.5],
   [convert.formattedNumber("en-US", { style: "percent" }), "7%", 0.07],
   [convert.formattedNumber("en-US", { style: "currency", currency: "USD", currencySign: "accounting" }), "($5.00)", -5],
@@ -46,6 +50,7 @@ it.each<[any, unknown[]]>([
   [convert.boolean, ["", "no", 2, ["true"]]],
   [convert.isoDate, ["", "2023-02-30", "2024-01-01T10:00", "01/02/2024", 0, new Date(NaN)]],
   [prague, ["31.03.2024 at 02:30", "30.02.2024 at 10:00", "1.7.2024 at 12:30", "01.07.2024 at 12:30!", "01-07-2024 at 12:30"]],
+  [convert.date("EEE d MMM yyyy", "UTC"), ["Tue 1 Jul 2024", "Mon 1 July 2024", "Mon 1  2024", " 1 Jul 2024", "Mon 01 Jul 2024", "Fri 30 Feb 2024"]],
   [euros, ["", "€", "1.5", "1,2,3", "$5", "--5"]],
   [colour, ["red", "toString", 0]],
   [convert.url, ["", "/relative"]],
@@ -58,6 +63,7 @@ it.each<[any, unknown[]]>([
 
 it("takes what people type, and an enum's fallbacks", () => {
   expect(["1.234,5 €", "1234,5", " -3 "].map(euros.from)).toEqual([1234.5, 1234.5, -3]);
+  expect(convert.date("dd-MMM-yyyy", "UTC").from("05-SEP-2024")).toEqual(new Date("2024-09-05"));
   expect(convert.uuid.from("0A000000-0000-4000-8000-000000000000")).toBe("0a000000-0000-4000-8000-000000000000");
   const lenient = convert.enum(["a", "b"], { fallback: "other", inverseFallback: "a" });
   expect([lenient.from("z" as "a"), lenient.to("other")]).toEqual(["other", "a"]);
@@ -67,6 +73,7 @@ it("refuses a definition that it could not keep", () => {
   expect(() => convert.date("yyyy", "Mars/Olympus")).toThrow(TODefinitionError);
   expect(() => convert.date("yyyy", undefined as any)).toThrow(TODefinitionError);
   expect(() => convert.date("YYYY-MM", "UTC")).toThrow(TODefinitionError);
+  for (const locale of ["xx", "en_US"]) expect(() => convert.date("MMM", "UTC", locale)).toThrow(/needs a locale/);
   expect(() => convert.formattedNumber("en", { notation: "compact" })).toThrow(TODefinitionError);
   expect(() => convert.enum(["a"], { rename: { b: "c" } as object })).toThrow(TODefinitionError);
 });
@@ -110,6 +117,17 @@ it("reads back each wall-clock time that it writes, in any zone", () => {
     runs,
   );
 });
+
+it.each(["en-GB", "de", "fr", "cs", "ru", "fi", "tr", "el", "ja", "zh", "vi", "ar-EG", "fa-IR", "he", "th"])(
+  "reads back each month and weekday that it names in %s",
+  (locale) => {
+    for (const pattern of ["EEE dd/MMM/yyyy", "EEEE, d MMMM yyyy"]) {
+      const converter = convert.date(pattern, "UTC", locale);
+      const days = Array.from({ length: 12 }, (_, month) => new Date(Date.UTC(2024, month, 1 + 2 * month)));
+      expect(days.map((day) => converter.from(converter.to(day)))).toEqual(days);
+    }
+  },
+);
 
 describeEachDatabase("a converter as a field's transformer", sampleModel, (db) => {
   it("serves reading, filtering, request bodies and writing", async () => {

@@ -20,6 +20,9 @@ const preamble = `
   const dot = defineMapper<{ kind: "dot" }, { size: number }>({ fields: { size: () => 0 } });
   const line = defineMapper<{ kind: "line"; length: number }, { size: number }>({ fields: { size: "length" } });
   declare const car: Car;
+  class CarDto { make = ""; seats = 0; label = ""; describe() {} }
+  class Team { get crew(): readonly PersonDto[] { return []; } join(one: PersonDto) {} leave(one: PersonDto) {} rename(name: string) {} }
+  type Query = Map<string, string>;
 `;
 const field = (type: string, spec: string) => `defineMapper<Car, { x: ${type} }>({ fields: { x: ${spec} } });`;
 
@@ -59,6 +62,20 @@ const accepted = [
   'withRole.map(car.driver, { role: "x" }); person.wrap((p, map) => map(p).fullName).map(car.driver).length;',
   'const name: string | undefined = person.inverse().map({ fullName: "A" }).name; person.update({}, { fullName: "", more: 1 }).more;',
   'defineMapper<any, { x: number }>({ fields: { x: "a.b" } });',
+  "defineMapper<Car, CarDto>({ into: CarDto, fields: { ...same(CarDto), label: (c) => c.make } });",
+  field("Set<PersonDto>", '{ from: "crew", using: person, into: Set }'),
+  field("PersonDto[]", '{ from: "set", using: person, into: Array }'),
+  field("Set<Person>", '{ from: "crew", into: Set }'),
+  field("PersonDto", '{ from: "driver", using: person, inPlace: true }'),
+  field("string", '{ from: (c) => (c.seats ? c.make : ""), needs: ["seats", "engine.power"] }'),
+  'defineMapper<Car, Team>({ into: Team, fields: { crew: { from: "crew", using: person, add: "join", remove: "leave" } } });',
+  'defineMapper<Query, { a?: string; n: number; size: number }>({ source: Map, rejectUnused: { except: ["b"] }, fields: { ...same("a"), n: { from: "n", using: convert.number, default: 0 }, size: (q) => q.size } }).extend({ source: Map, fields: { a: "b" } });',
+  'defineMapper<Query, { size: number }>({ fields: { size: "size" } });',
+  'defineMapper<Person, PersonDto>({ rejectUnused: { except: ["born"] }, fields: { fullName: "name" } });',
+  "const each: PersonDto[] = [...person.mapEach(car.set)]; const later = (all: AsyncIterable<Person>): AsyncIterable<PersonDto> => person.mapEach(all);",
+  'defineMapper<Person, PersonDto>({ fields: { fullName: (p) => p.name ?? "x" } }).update({}, { fullName: "" });',
+  "const generic = <S, T>(options: MapperOptions<S, T>): Mapper<S, T> => defineMapper(options);",
+  'const options: MapperOptions<Person, PersonDto> = { fields: { fullName: "name" } }; const inferred: PersonDto = defineMapper(options).map(car.driver);',
 ];
 
 const refused: [string, RegExp][] = [
@@ -94,6 +111,22 @@ const refused: [string, RegExp][] = [
   ["byClass([Person, line]);", /not assignable/],
   ["withRole.map(car.driver);", /Expected 2 arguments/],
   ["const dto: PersonDto = person.map(car.spare);", /null/],
+  ["defineMapper<Car, CarDto>({ fields: same(CarDto) });", /'"label"' is not assignable/],
+  ['defineMapper<{ make: 1; seats: 1; label: "" }, CarDto>({ fields: same(CarDto) });', /'"make"' is not assignable/],
+  [field("Set<PersonDto>", '{ from: "crew", using: person }'), /not assignable/],
+  [field("PersonDto[]", '{ from: "crew", using: person, into: Set }'), /not assignable/],
+  [field("readonly Person[]", '{ from: "crew", into: Set }'), /not assignable/],
+  [field("Set<Date>", '{ from: "crew", into: Set }'), /not assignable/],
+  [field("PersonDto[]", '{ from: "crew", using: person, inPlace: true }'), /not assignable/],
+  [field("Person", '{ from: "driver", inPlace: true }'), /not assignable/],
+  [field("string", '{ from: (c) => c.make, needs: ["maker"] }'), /"maker"/],
+  ['defineMapper<Car, Team>({ fields: { crew: { from: "crew", using: person, add: "rename" } } });', /not assignable/],
+  ['defineMapper<Query, { a?: string }>({ fields: { a: "a" } });', /not assignable/],
+  ['defineMapper<Query, { a: string }>({ source: Map, fields: { a: "a" } });', /not assignable/],
+  ['defineMapper<Map<"a", string>, { a?: string }>({ source: Map, fields: { a: "b" } });', /not assignable/],
+  ['defineMapper<Person, PersonDto>({ source: Map, fields: { fullName: "name" } });', /'source' does not exist/],
+  ['defineMapper<Person, PersonDto>({ rejectUnused: { except: ["bron"] }, fields: { fullName: "name" } });', /"bron"/],
+  ["withRole.mapEach(car.crew);", /Expected 2 arguments/],
 ];
 
 it("the compiler accepts each right mapping, and says what is wrong with each other one", () => {

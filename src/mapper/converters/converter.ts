@@ -19,12 +19,15 @@ function guarded(convert: (value: never) => unknown): (value: unknown) => unknow
   };
 }
 
-/** A converter of your own. Null and undefined pass by it, and what it throws, NaN and an invalid Date become a `TOValueError`. */
+/**
+ * A converter of your own: `defineConverter({ from: (text: string) => text.split(","), to: (tags) => tags.join() })`.
+ * Null and undefined pass by it, and what it throws, NaN and an invalid Date become a `TOValueError`.
+ */
 export function defineConverter<A, B>({ from, to }: { from: (value: A) => B; to: (value: B) => A }): Converter<A, B> {
   return { from: guarded(from), to: guarded(to) } as Converter<A, B>;
 }
 
-/** The same converter, the other way round. */
+/** The same converter, the other way round: `flip(convert.isoDate)` goes from a Date to text. */
 export function flip<A, B>(converter: Converter<A, B>): Converter<B, A> {
   return { from: converter.to, to: converter.from };
 }

@@ -55,7 +55,7 @@ function lookup(table: ReadonlyMap<unknown, Member>, fallback: Member | undefine
     table.get(value) ?? fallback ?? unexpected(`one of ${[...table.keys()].map(describeValue).join(", ")}`, value);
 }
 
-/** From an enum's members to their new names. Where several get one name, the way back gives the first. */
+/** From an enum's members to their new names: `convert.enum(["open", "done"], { case: "upper" })`. Where several get one name, the way back gives the first. */
 export function enumeration<const A extends Member, const O extends EnumOptions<A> = object>(
   members: readonly A[] | Readonly<Record<string, A>>,
   options?: O,

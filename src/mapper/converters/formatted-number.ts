@@ -25,7 +25,7 @@ function affixesOf(format: Intl.NumberFormat, sample: number): { before: string;
   return { before: pieces[0]!.trim(), after: pieces.at(-1)!.trim(), sign: sample < 0 ? "-" : "" };
 }
 
-/** Text as `Intl.NumberFormat` writes it. Reading is strict about separators, so "1.5" in German is an error and not 15. */
+/** Text as `Intl.NumberFormat` writes it: `convert.formattedNumber("de-DE")`. Reading is strict about separators, so "1.5" in German is an error and not 15. */
 export function formattedNumber(locale: string, options: Intl.NumberFormatOptions = {}): Converter<string, number> {
   if (options.notation && options.notation !== "standard")
     throw new TODefinitionError(`convert.formattedNumber cannot read ${options.notation} notation back.`);

@@ -4,7 +4,7 @@ import { enumeration } from "./enums";
 import { formattedNumber } from "./formatted-number";
 import { bigint, boolean, number, url, uuid } from "./scalars";
 
-/** Each goes from text to the value that it is named after; `flip` turns one round. `string` goes from a number to its text. */
+/** Each goes from text to the value that it is named after, as in `convert.number.from("1.5")`; `flip` turns one round. `string` goes from a number to its text. */
 export const convert = {
   number,
   bigint,
