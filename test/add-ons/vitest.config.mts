@@ -1,4 +1,3 @@
-import { defineConfig } from "vitest/config";
-import base from "../../vitest.config.mjs";
+import { configOf } from "../support/vitest-config.mjs";
 
-export default defineConfig({ ...base, test: { ...base.test, include: ["test/add-ons/*.test.ts"], exclude: [] } });
+export default configOf({ include: ["test/add-ons/*.test.ts"], isolateAll: true });

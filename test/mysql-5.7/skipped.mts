@@ -13,7 +13,7 @@ export const skippedRefusals = [
 /** By glob. */
 export const skippedFiles: Record<string, string> = {
   "test/transactions/bank.test.ts": KILL,
-  "test/fast-path/statement-limit.test.ts": "It starts a MariaDB of its own",
+  "test/fast-path/statement-limit.process.test.ts": "It starts a MariaDB of its own",
 };
 
 /** By a part of the test's full name, which is `file > suite > test`. */

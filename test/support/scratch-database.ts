@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DataSource, type DataSourceOptions } from "typeorm";
 import { inject } from "vitest";
+import { borrowDatabase } from "./servers/postgres-databases";
 
 export const databaseKinds = ["sqlite", "postgres", "mysql"] as const;
 export type DatabaseKind = (typeof databaseKinds)[number];
@@ -22,17 +23,18 @@ export async function createScratchDatabase(kind: DatabaseKind): Promise<Scratch
   if (kind === "sqlite") return createSqliteFile();
 
   const serverUrl = inject("serverUrls")[kind]!;
+  const urlOf = (name: string) => Object.assign(new URL(serverUrl), { pathname: name }).href;
+  if (kind === "postgres") {
+    const { name, giveBack } = await borrowDatabase(serverUrl, inject("postgresPrefix"));
+    return { url: urlOf(name), connection: { type: kind, url: urlOf(name) }, drop: giveBack };
+  }
+
   const name = `toman_test_${randomBytes(6).toString("hex")}`;
-  const url = Object.assign(new URL(serverUrl), { pathname: name }).href;
+  const url = urlOf(name);
   const administer = async (sql: string) => {
     const server = await new DataSource({ type: kind, url: serverUrl }).initialize();
     return server.query(sql).finally(() => server.destroy());
   };
-
-  if (kind === "postgres") {
-    await administer(`create database ${name}`);
-    return { url, connection: { type: kind, url }, drop: () => administer(`drop database ${name} with (force)`) };
-  }
   const [{ version }] = await administer("select version() as version");
   await administer(`create database ${name} character set utf8mb4`);
   const type = version.includes("MariaDB") ? "mariadb" : "mysql";

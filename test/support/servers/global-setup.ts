@@ -1,11 +1,15 @@
+import { randomBytes } from "node:crypto";
 import type { TestProject } from "vitest/node";
 import { dockerAnswers, startMariaDbContainer, startPostgresContainer } from "./containers";
 import { startEmbeddedPostgres } from "./embedded-postgres";
+import { dropDatabases } from "./postgres-databases";
 import type { Server } from "./server";
 
 declare module "vitest" {
   interface ProvidedContext {
     serverUrls: { postgres?: string; mysql: string | undefined };
+    /** How the names of this run's PostgreSQL databases start. */
+    postgresPrefix: string;
   }
 }
 
@@ -23,9 +27,11 @@ export default async function setup(project: TestProject) {
   console.log(`PostgreSQL: from ${postgres.origin}`);
   console.log(`MySQL/MariaDB: ${mysql ? `from ${mysql.origin}` : `SKIPPED (${HOW_TO_GET_MYSQL})`}`);
   project.provide("serverUrls", { postgres: postgres.url, mysql: mysql?.url });
+  const prefix = `toman_test_${randomBytes(6).toString("hex")}_`;
+  project.provide("postgresPrefix", prefix);
 
   return async () => {
-    await Promise.all([postgres.stop?.(), mysql?.stop?.()]);
+    await Promise.all([postgres.stop?.() ?? dropDatabases(postgres.url, prefix), mysql?.stop?.()]);
   };
 }
 

@@ -11,7 +11,7 @@ it("api-report.md is up to date: `npm run api-report` rewrites it", async () => 
   const { entryPoints, declarations } = readPublicApi();
   const report = [
     "# Public API",
-    "`npm run api-report` writes this file, and `npm test` fails when it is stale.",
+    "`npm run api-report` writes this file, and `npm run test:process` fails when it is stale.",
     ...[...entryPoints].flatMap(([name, exports]) => [`## \`${name}\``, block(`export { ${exports.join(", ")} };`)]),
     "## Declarations",
     "These are the exports and every type of the package that they reach, without comments or private members.",
