@@ -33,28 +33,36 @@ function fieldDecorator(binding: Binding): TOFieldDecorator {
 /**
  * Declares how a class is read, found and written.
  *
- * ```ts
- * \@TO({
- *   id: "p.id = :id",
- *   read: "select p.id, p.name from Photo p",
- *   write: "update Photo p set p.name = :name",
- * })
- * ```
+ * - `@TO({ read: "from Photo p" })` can be listed.
+ * - `@TO({ read: "from Photo p", id: "p.id = :id" })` can be found too.
+ * - `@TO({ read: "from Photo p", id: "p.id = :id", write: "update Photo p set p.name = :name" })` can be saved too.
  */
 export function TO(fragments: TOFragments): TOClassDecorator {
   return (target) => recordFragments(target, fragments);
 }
 
-/** Fills a field from the nth element of the select list, counted from 0. */
+/**
+ * Fills a field from the nth element of the select list, counted from 0. Under `select p.id, p.name from Photo p`:
+ *
+ * - `@Index(1) name!: string` reads `p.name`.
+ */
 export function Index(index: number, options: FieldOptions = {}): TOFieldDecorator {
   return fieldDecorator({ kind: "index", index, options });
 }
 
 /**
- * Fills a field from a property or getter of the selected entity. Without a path the field's own
- * name is used, flattened if need be: `albumName` reads `album.name`.
+ * Fills a field from the selected entity's property or getter of the same name, flattened if need be.
+ *
+ * - `@Prop() name!: string` reads `name`.
+ * - `@Prop({ default: "none" }) albumName!: string` reads `album.name`, with "none" for null.
  */
 export function Prop(options?: FieldOptions): TOFieldDecorator;
+/**
+ * Fills a field along a path from the selected entity.
+ *
+ * - `@Prop("album.owner.login") owner!: string | null` is null where there is no album.
+ * - `@Prop("tags.id") tagIds!: number[]` goes through a collection, and so is an array.
+ */
 export function Prop(path: string | undefined, options?: FieldOptions): TOFieldDecorator;
 export function Prop(path?: string | FieldOptions, options: FieldOptions = {}): TOFieldDecorator {
   return fieldDecorator(
@@ -64,15 +72,21 @@ export function Prop(path?: string | FieldOptions, options: FieldOptions = {}): 
   );
 }
 
-/** Fills a field from an expression over the read fragment's aliases: `@Expr("size(a.photos)")`. */
+/**
+ * Fills a field from an expression over the read fragment's aliases. The database computes it.
+ *
+ * - `@Expr("size(p.tags)") tagCount!: number`
+ * - `@Expr("p.views > 100") popular!: boolean`
+ */
 export function Expr(expression: string, options: FieldOptions = {}): TOFieldDecorator {
   return fieldDecorator({ kind: "expr", expression, options });
 }
 
 /**
- * Fills a field with a nested TO, or an array of them, along a relation:
- * `@Ref(() => PhotoTO, { path: "a.photos" })`. With no options, and beside `@Index`, `@Prop` or
- * `@Expr`, that value is the key for the nested class's `id` fragment.
+ * Fills a field with a nested TO, or an array of them, in one more statement for all the rows.
+ *
+ * - `@Ref(() => PhotoTO, { path: "a.photos" }) photos!: PhotoTO[]` follows a relation.
+ * - `@Prop("coverId") @Ref(() => PhotoTO) cover!: PhotoTO | null` finds the TO whose id the other decorator reads.
  */
 export function Ref(target: () => unknown, options?: RefOptions): TOFieldDecorator {
   return fieldDecorator({ kind: "ref", target, options: options ?? {} });

@@ -1,14 +1,32 @@
-/** The base of every error that toman throws. Database failures stay TypeORM's `QueryFailedError`. */
+/**
+ * The base of every error that toman throws. Database failures stay TypeORM's `QueryFailedError`.
+ *
+ * ```ts
+ * if (error instanceof TOError) log(error.message); // for a client, use problemOf(error)
+ * ```
+ */
 export class TOError extends Error {
   override name = "TOError";
 }
 
-/** A TO class is wrong: a programmer has to change it. */
+/**
+ * A TO class is wrong: a programmer has to change it.
+ *
+ * ```ts
+ * toMan.validate(PhotoTO); // throws one if a fragment names p.nmae
+ * ```
+ */
 export class TODefinitionError extends TOError {
   override name = "TODefinitionError";
 }
 
-/** A `where`, parameter, filter, sort, cursor or limit is wrong. */
+/**
+ * A `where`, parameter, filter, sort, cursor or limit is wrong.
+ *
+ * ```ts
+ * await query.sort(request.query.sort).getResults(); // throws one for ?sort=nmae
+ * ```
+ */
 export class TOQueryError extends TOError {
   override name = "TOQueryError";
 }
@@ -21,7 +39,13 @@ export interface TOIssue {
 
 const ISSUES_IN_MESSAGE = 20;
 
-/** Values do not fit their fields. `issues` lists each one. */
+/**
+ * Values do not fit their fields. `issues` lists each one.
+ *
+ * ```ts
+ * toMan.fromJSON(PhotoTO, { id: "one" }); // throws one whose issues are [{ path: "id", message }]
+ * ```
+ */
 export class TOValueError extends TOError {
   override name = "TOValueError";
   readonly issues: readonly TOIssue[];
@@ -36,17 +60,35 @@ export class TOValueError extends TOError {
   }
 }
 
-/** No row matches the TO's key. */
+/**
+ * No row matches the TO's key.
+ *
+ * ```ts
+ * await toMan.findTOOrFail(PhotoTO, 99); // throws one, as does a write of a row that has gone
+ * ```
+ */
 export class TONotFoundError extends TOError {
   override name = "TONotFoundError";
 }
 
-/** Several rows match where at most one may. */
+/**
+ * Several rows match where at most one may.
+ *
+ * ```ts
+ * await toMan.createQuery(PhotoTO).getSingleResult(); // throws one if there are two photos
+ * ```
+ */
 export class TONotUniqueError extends TOError {
   override name = "TONotUniqueError";
 }
 
-/** The row has changed since the TO read its version. */
+/**
+ * The row has changed since the TO read its version.
+ *
+ * ```ts
+ * await toMan.updateTO(stalePhoto); // throws one: read the TO again, and repeat the change
+ * ```
+ */
 export class TOConflictError extends TOError {
   override name = "TOConflictError";
 }

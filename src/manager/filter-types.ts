@@ -50,7 +50,13 @@ type Dotted<T> = {
   ]?: Entry[0] extends "NOT" ? unknown : Condition<Entry[1]>;
 };
 
-/** Conditions on a TO's fields, all of which must hold. A bare value means `eq`, and a bare array `in`. */
+/**
+ * Conditions on a TO's fields, all of which must hold. A bare value means `eq`, and a bare array `in`.
+ *
+ * ```ts
+ * const filter: TOFilter<PhotoTO> = { id: [1, 2], name: { contains: "sea" } };
+ * ```
+ */
 export type TOFilter<T> = { readonly [K in FieldName<T>]?: Condition<T[K]> } & Dotted<T> & {
     readonly AND?: TOFilter<T> | readonly TOFilter<T>[];
     readonly OR?: TOFilter<T> | readonly TOFilter<T>[];

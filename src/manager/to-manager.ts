@@ -79,8 +79,13 @@ export interface TOTransactionOptions {
 }
 
 /**
- * Finds, lists and writes TOs of any class. It is cheap to make: plans are cached for each DataSource.
- * Throughout, `params` supplies the parameters of a class's own fragments, such as `:viewerId`.
+ * Finds, lists and writes TOs of any class. It is cheap to make: plans are cached for each DataSource. Throughout,
+ * `params` supplies the parameters of a class's own fragments, such as `:viewerId`.
+ *
+ * ```ts
+ * const toMan = new TOManager(dataSource);
+ * const photo = await toMan.findTOOrFail(PhotoTO, 1, { viewerId: 7 });
+ * ```
  */
 export class TOManager {
   private caller: Caller;
@@ -88,7 +93,14 @@ export class TOManager {
   private scopes: ScopeList | undefined;
   private source: DataSource | EntityManager;
 
-  /** Made from a transactional EntityManager, or a query runner's, it runs on that connection. */
+  /**
+   * Made from a transactional EntityManager, or a query runner's, it runs on that connection.
+   *
+   * ```ts
+   * const toMan = new TOManager(dataSource);
+   * await dataSource.transaction((entityManager) => new TOManager(entityManager).updateTO(photo));
+   * ```
+   */
   constructor(source: DataSource | EntityManager, options?: TOManagerOptions) {
     if (typeof (source as Partial<DataSource> | undefined)?.createQueryBuilder !== "function" || "metadata" in source) {
       throw new TOError(`TOManager takes a DataSource or an EntityManager, not ${describeValue(source)}.`);
@@ -118,7 +130,13 @@ export class TOManager {
     this.scopes = this.caller.scoping?.list;
   }
 
-  /** TypeORM's manager for the connection that a call made now would use: inside a transaction, the transaction's. */
+  /**
+   * TypeORM's manager for the connection that a call made now would use: inside a transaction, the transaction's.
+   *
+   * ```ts
+   * await toMan.transaction(() => toMan.entityManager.increment(Photo, { id: 1 }, "views", 1));
+   * ```
+   */
   get entityManager(): EntityManager {
     const { caller, source } = this;
     const runner = caller.binding.lane?.runner ?? caller.runner;
@@ -142,12 +160,24 @@ export class TOManager {
     return this.with(this.caller.under({ list, values: scopeValues(list, values, "scoped takes") }));
   }
 
-  /** A manager that sees every row, for work such as a login or a nightly job. */
+  /**
+   * A manager that sees every row, for work such as a login or a nightly job.
+   *
+   * ```ts
+   * await toMan.unscoped().createQuery(InvoiceTO).getCount(); // the invoices of all tenants
+   * ```
+   */
   unscoped(): TOManager {
     return this.with(this.caller.under(undefined));
   }
 
-  /** Throws one `TODefinitionError` that lists every fault of the scopes, the classes, and those that their refs reach. */
+  /**
+   * Throws one `TODefinitionError` that lists every fault of the scopes, the classes, and those that their refs reach.
+   *
+   * ```ts
+   * toMan.validate(PhotoTO, AlbumTO); // at start-up, once the DataSource is initialized
+   * ```
+   */
   validate(...classes: TOClass[]): void {
     const { entities, planning } = this.caller.engine;
     const faults = findFaults(planning.catalog, classes, "all");
@@ -168,14 +198,26 @@ export class TOManager {
     ) as Promise<T | null>;
   }
 
-  /** As `findTO`, with a `TONotFoundError` in place of null. */
+  /**
+   * As `findTO`, with a `TONotFoundError` in place of null.
+   *
+   * ```ts
+   * const photo = await toMan.findTOOrFail(PhotoTO, request.params.id);
+   * ```
+   */
   findTOOrFail<T extends object>(cls: TOClass<T>, id: unknown, params?: object, options?: TOFindOptions): Promise<T> {
     return settled(() =>
       find(this.caller.forCall(), cls, id, checkedParams(params), lockOf(options), true),
     ) as Promise<T>;
   }
 
-  /** The TO or null for each id, in the order of the ids, from one statement where they fit. */
+  /**
+   * The TO or null for each id, in the order of the ids, from one statement where they fit.
+   *
+   * ```ts
+   * await toMan.findTOs(PhotoTO, [4, 99, 1]); // [photo 4, null, photo 1]
+   * ```
+   */
   findTOs<T extends object>(cls: TOClass<T>, ids: Iterable<unknown>, params?: object): Promise<(T | null)[]> {
     return settled(() => findMany(this.caller.forCall(), cls, ids, checkedParams(params))) as Promise<(T | null)[]>;
   }
@@ -194,8 +236,15 @@ export class TOManager {
   }
 
   /**
-   * Commits if `work` succeeds, and rolls back if it throws. Calls that `work` makes through this manager
-   * join the transaction too. Inside another transaction it is a savepoint.
+   * Commits if `work` succeeds, and rolls back if it throws. Calls that `work` makes through this manager join the
+   * transaction too. Inside another transaction it is a savepoint.
+   *
+   * ```ts
+   * await toMan.transaction(async (tx) => {
+   *   await tx.insertTO(photo);
+   *   await tx.updateTO(album);
+   * });
+   * ```
    */
   async transaction<R>(work: (tx: TOManager) => R | Promise<R>, options?: TOTransactionOptions): Promise<R> {
     if (typeof work !== "function")
@@ -210,32 +259,70 @@ export class TOManager {
     );
   }
 
-  /** Runs the class's `write` fragment on exactly one row. An undefined field leaves its column alone. */
+  /**
+   * Runs the class's `write` fragment on exactly one row. An undefined field leaves its column alone.
+   *
+   * ```ts
+   * photo.name = "Pier";
+   * await toMan.updateTO(photo); // UPDATE photo p SET name = $1 WHERE p.id = $2
+   * ```
+   */
   updateTO(to: object, params?: object): Promise<void> {
     return this.write(params, (call) => changeOne(call, "update", to));
   }
 
-  /** Updates all of the TOs or none, in few statements. They may be of several classes. */
+  /**
+   * Updates all of the TOs or none, in few statements. They may be of several classes.
+   *
+   * ```ts
+   * await toMan.updateTOs([album, ...photos]);
+   * ```
+   */
   updateTOs(tos: Iterable<object>, params?: object): Promise<void> {
     return this.write(params, (call) => changeMany(call, "update", tos));
   }
 
-  /** Inserts a row with the `write` fragment's assignments, and sets the generated key on the TO. */
+  /**
+   * Inserts a row with the `write` fragment's assignments, and sets the generated key on the TO.
+   *
+   * ```ts
+   * const photo = toMan.fromJSON(PhotoTO, { name: "Pier" });
+   * await toMan.insertTO(photo); // INSERT INTO photo (name) VALUES ($1), and photo.id is set
+   * ```
+   */
   insertTO(to: object, params?: object): Promise<void> {
     return this.write(params, (call) => insertOne(call, to));
   }
 
-  /** Deletes the TO's row: softly, where the entity has a delete date. */
+  /**
+   * Deletes the TO's row: softly, where the entity has a delete date. The class needs a `write` fragment.
+   *
+   * ```ts
+   * await toMan.deleteTO(photo); // a TONotFoundError if the row has gone
+   * ```
+   */
   deleteTO(to: object, params?: object): Promise<void> {
     return this.write(params, (call) => changeOne(call, "delete", to));
   }
 
-  /** Inserts all of the TOs or none, in few statements, and sets their generated keys. */
+  /**
+   * Inserts all of the TOs or none, in few statements, and sets their generated keys.
+   *
+   * ```ts
+   * await toMan.insertTOs(names.map((name) => toMan.fromJSON(PhotoTO, { name })));
+   * ```
+   */
   insertTOs(tos: Iterable<object>, params?: object): Promise<void> {
     return this.write(params, (call) => insertMany(call, tos));
   }
 
-  /** Deletes all of the TOs' rows or none, in few statements. */
+  /**
+   * Deletes all of the TOs' rows or none, in few statements.
+   *
+   * ```ts
+   * await toMan.deleteTOs(photos);
+   * ```
+   */
   deleteTOs(tos: Iterable<object>, params?: object): Promise<void> {
     return this.write(params, (call) => changeMany(call, "delete", tos));
   }
@@ -251,7 +338,13 @@ export class TOManager {
     return this.write(params, async (call) => (await saveAll(call, [prepareSave(call, to, "")])).get(to)!);
   }
 
-  /** Saves all of the TOs or none, and says for each what was done. */
+  /**
+   * Saves all of the TOs or none, and says for each what was done.
+   *
+   * ```ts
+   * await toMan.saveTOs([newTag, knownTag]); // ["inserted", "updated"]
+   * ```
+   */
   saveTOs(tos: Iterable<object>, params?: object): Promise<("inserted" | "updated")[]> {
     return this.write(params, async (call) => {
       const given = listOfTOs("saveTOs", tos);
@@ -274,7 +367,13 @@ export class TOManager {
     return this.write(params, (call) => changeLinks(call, "link", to, field, keys));
   }
 
-  /** Takes rows from a collection that `write` assigns. One that is not linked is passed over. */
+  /**
+   * Takes rows from a collection that `write` assigns. One that is not linked is passed over.
+   *
+   * ```ts
+   * await toMan.unlink(photo, "tagIds", [3]);
+   * ```
+   */
   unlink<T extends object>(to: T, field: keyof T & string, keys: Iterable<unknown>, params?: object): Promise<void> {
     return this.write(params, (call) => changeLinks(call, "unlink", to, field, keys));
   }
@@ -310,12 +409,24 @@ export class TOManager {
     return schemaOf(() => this.caller.plans, slot, isStrict(options));
   }
 
-  /** A TO from an entity that is in memory, with no query. */
+  /**
+   * A TO from an entity that is in memory, with no query. The relations that the class reads must be loaded.
+   *
+   * ```ts
+   * const photo = toMan.fromEntity(PhotoTO, await photos.findOneByOrFail({ id: 1 }));
+   * ```
+   */
   fromEntity<T extends object>(cls: TOClass<T>, entity: object): T {
     return fromEntity(this.caller.engine.plans, cls, entity) as T;
   }
 
-  /** Makes the `write` fragment's assignments on an entity in memory, and returns that entity. */
+  /**
+   * Makes the `write` fragment's assignments on an entity in memory, and returns that entity.
+   *
+   * ```ts
+   * await photos.save(toMan.applyTO(photo, entity));
+   * ```
+   */
   applyTO<E extends object>(to: object, entity: E, params?: object): E {
     withParams(params, (values) =>
       applyToEntity(plansOfInstance(this.caller.engine.plans, to).writes, to, entity, values),

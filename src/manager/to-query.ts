@@ -19,7 +19,14 @@ import type { CheckedSort, TOPage, TOPageRequest, TOWriteAllOptions, Unchecked }
 import { filtered, selected, sorted, textOf, textOfList } from "./refinements";
 import type { CheckedSelection, SelectedTO } from "./selection-types";
 
-/** A query for TOs of one class. It never changes: each refinement returns a new query. `R` is what `select` has left of them. */
+/**
+ * A query for TOs of one class. It never changes: each refinement returns a new query. `R` is what `select` has left of
+ * them.
+ *
+ * ```ts
+ * await toMan.createQuery(PhotoTO).filter({ views: { gt: 100 } }).sort("name").limit(10).getResults();
+ * ```
+ */
 export interface TOQuery<T, R = T> {
   /**
    * Adds a condition in the query language. Its parameters are its own.
@@ -30,7 +37,13 @@ export interface TOQuery<T, R = T> {
    */
   where(fragment: string, params?: object): TOQuery<T, R>;
 
-  /** Sets the order in the query language, in place of any earlier one: `"p.name desc, p.id"`. */
+  /**
+   * Sets the order in the query language, in place of any earlier one. For request input, use `sort`.
+   *
+   * ```ts
+   * query.orderBy("p.rating desc nulls last, p.name");
+   * ```
+   */
   orderBy(fragment: string): TOQuery<T, R>;
 
   /**
@@ -45,7 +58,13 @@ export interface TOQuery<T, R = T> {
   filter(filter: FlatFilter<T>): TOQuery<T, R>;
   filter(filter: TOFilter<T> | null | undefined): TOQuery<T, R>;
 
-  /** Sets the order by the TO's fields, in place of any earlier one: `"-customer.name,id"`. It is safe for request input. */
+  /**
+   * Sets the order by the TO's fields, in place of any earlier one. `-` is descending. It is safe for request input.
+   *
+   * ```ts
+   * query.sort("-customer.name,id");
+   * ```
+   */
   sort<const S>(sort: CheckedSort<T, S>): TOQuery<T, R>;
 
   /**
@@ -57,22 +76,68 @@ export interface TOQuery<T, R = T> {
    */
   select<const S>(fields: CheckedSelection<R, S>): TOQuery<T, SelectedTO<R, S>>;
 
+  /**
+   * Skips this many TOs. The database still reads them, so `getPage` is faster far into a list.
+   *
+   * ```ts
+   * query.sort("name").offset(20).limit(10); // the 21st to the 30th
+   * ```
+   */
   offset(count: number | string): TOQuery<T, R>;
 
+  /**
+   * Gives at most this many TOs.
+   *
+   * ```ts
+   * query.sort("-views").limit(10); // the ten most viewed
+   * ```
+   */
   limit(count: number | string): TOQuery<T, R>;
 
-  /** Shows soft-deleted rows: as roots, and in joins, subqueries and refs. */
+  /**
+   * Shows soft-deleted rows: as roots, and in joins, subqueries and refs.
+   *
+   * ```ts
+   * await query.withDeleted().where("p.deletedAt is not null").getResults(); // the deleted ones alone
+   * ```
+   */
   withDeleted(): TOQuery<T, R>;
 
+  /**
+   * Runs the query, and gives its TOs.
+   *
+   * ```ts
+   * const photos = await toMan.createQuery(PhotoTO).getResults(); // SELECT p.id, p.name FROM photo p
+   * ```
+   */
   getResults(): Promise<R[]>;
 
-  /** Null with no row, and a `TONotUniqueError` with several. */
+  /**
+   * The query's one TO: null with no row, and a `TONotUniqueError` with several.
+   *
+   * ```ts
+   * const tag = await toMan.createQuery(TagTO).filter({ label: "dawn" }).getSingleResult();
+   * ```
+   */
   getSingleResult(): Promise<R | null>;
 
-  /** How many TOs there are, whatever the offset and limit. */
+  /**
+   * How many TOs there are, whatever the offset and limit.
+   *
+   * ```ts
+   * await query.filter({ featured: true }).getCount(); // 2
+   * ```
+   */
   getCount(): Promise<number>;
 
-  /** A keyset page: no row is skipped or repeated, whatever is inserted between pages. */
+  /**
+   * A page, with cursors for its neighbours. No row is skipped or repeated, whatever is inserted between pages.
+   *
+   * ```ts
+   * const { items, next, previous } = await query.getPage({ size: 20 });
+   * if (next) await query.getPage({ size: 20, after: next });
+   * ```
+   */
   getPage(request: TOPageRequest): Promise<Required<TOPage<R>>>;
 
   /**
@@ -88,7 +153,13 @@ export interface TOQuery<T, R = T> {
     options?: TOListOptions<CheckedPath<T, P>>,
   ): Promise<TOListPage<R>>;
 
-  /** Gives the TOs one by one, in constant memory. The loop's body may query and write. */
+  /**
+   * Gives the TOs one by one, in constant memory. The loop's body may query and write.
+   *
+   * ```ts
+   * for await (const photo of query.stream()) await send(photo);
+   * ```
+   */
   stream(): AsyncGenerator<R, void, undefined>;
 
   /**
@@ -101,13 +172,32 @@ export interface TOQuery<T, R = T> {
    */
   update(changes: Partial<T>, options?: TOWriteAllOptions): Promise<number>;
 
-  /** Deletes the query's rows as `deleteTO` would, and gives their number. */
+  /**
+   * Deletes the query's rows as `deleteTO` would, and gives their number. A query with no condition of its own needs
+   * `{ all: true }`.
+   *
+   * ```ts
+   * await query.filter({ status: "draft" }).delete(); // 3
+   * ```
+   */
   delete(options?: TOWriteAllOptions): Promise<number>;
 
-  /** The statement of `getResults`, without those of its refs. */
+  /**
+   * The statement of `getResults`, without those of its refs.
+   *
+   * ```ts
+   * query.filter({ views: { gt: 100 } }).toSQL(); // { sql: "SELECT ... WHERE p.views > $1", parameters: [100] }
+   * ```
+   */
   toSQL(): { sql: string; parameters: unknown[] };
 
-  /** The same statement as a QueryBuilder. Its raw rows are named after the fields, and are not converted. */
+  /**
+   * The same statement as a QueryBuilder. Its raw rows are named after the fields, and are not converted.
+   *
+   * ```ts
+   * await query.toQueryBuilder().andWhere("p.views > 100").getRawMany(); // [{ id: 1, name: "Harbour" }, ...]
+   * ```
+   */
   toQueryBuilder(): SelectQueryBuilder<ObjectLiteral>;
 }
 

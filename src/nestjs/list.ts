@@ -9,7 +9,13 @@ import { checkedClass } from "./uses";
 
 /** A request for a page of a list. */
 export interface TOListRequest<T extends object> {
-  /** The page that the request asks for, of all the class's rows or of a query's. */
+  /**
+   * The page that the request asks for, of all the class's rows or of a query's.
+   *
+   * ```ts
+   * await list.getPage(toMan.createQuery(PhotoTO, "p.featured = true"));
+   * ```
+   */
   getPage(query?: TOQuery<T>): Promise<TOListPage<T>>;
 }
 

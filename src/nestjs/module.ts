@@ -32,11 +32,28 @@ export interface TomanModuleAsyncOptions extends TODataSourceOption {
 
 /** Provides a data source's `TOManager` to the whole application, and answers a request's faults as problems. */
 export class TomanModule {
+  /**
+   * Takes every option of `TOManager`. The module is global, so import it once for each data source.
+   *
+   * ```ts
+   * imports: [TypeOrmModule.forRoot(options), TomanModule.forRoot({ classes: [PhotoTO] })]
+   * ```
+   */
   static forRoot(options?: TomanModuleOptions & TODataSourceOption): DynamicModule {
     const { dataSource, ...others } = options ?? {};
     return TomanModule.forRootAsync({ dataSource, useFactory: () => others });
   }
 
+  /**
+   * As `forRoot`, with the options from a factory.
+   *
+   * ```ts
+   * TomanModule.forRootAsync({
+   *   inject: [ConfigService],
+   *   useFactory: (config: ConfigService) => ({ cursorSecret: config.getOrThrow("CURSOR_SECRET") }),
+   * });
+   * ```
+   */
   static forRootAsync(options: TomanModuleAsyncOptions): DynamicModule {
     checkOptions("TomanModule.forRootAsync", options, "dataSource", "imports", "inject", "useFactory");
     const { dataSource: name = DEFAULT_SOURCE, imports = [], inject = [], useFactory } = options;

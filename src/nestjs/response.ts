@@ -9,7 +9,12 @@ export interface TOResponseOptions extends TODataSourceOption {
   description?: string | undefined;
 }
 
-/** Documents that a route answers with a TO, or with an array of them for `[Cls]`. It does not change the answer. */
+/**
+ * Documents that a route answers with a TO, or with an array of them for `[Cls]`. It does not change the answer.
+ *
+ * - `@Get(":id") @TOResponse(PhotoTO) find() {}`
+ * - `@Get() @TOResponse([PhotoTO], { description: "The newest photos" }) newest() {}`
+ */
 export function TOResponse(cls: TOClass | readonly [TOClass], options?: TOResponseOptions): MethodDecorator {
   checkOptions("@TOResponse", options, "status", "description", "dataSource");
   const { status, description, dataSource = DEFAULT_SOURCE } = options ?? {};

@@ -9,12 +9,24 @@ export interface TODataSourceOption {
 
 export const DEFAULT_SOURCE = "default";
 
-/** The token of a data source's manager. For the default data source, it is the class `TOManager`. */
+/**
+ * The token of a data source's manager. For the default data source, it is the class `TOManager`.
+ *
+ * ```ts
+ * const archive = app.get<TOManager>(getTOManagerToken("archive"));
+ * ```
+ */
 export function getTOManagerToken(dataSource: string = DEFAULT_SOURCE): string | typeof TOManager {
   return dataSource === DEFAULT_SOURCE ? TOManager : `${dataSource}TOManager`;
 }
 
-/** Injects the manager of a named data source. */
+/**
+ * Injects the manager of a named data source. The default one needs no decorator.
+ *
+ * ```ts
+ * constructor(@InjectTOManager("archive") private readonly archive: TOManager) {}
+ * ```
+ */
 export function InjectTOManager(dataSource?: string): PropertyDecorator & ParameterDecorator {
   return nest.common.Inject(getTOManagerToken(dataSource));
 }
