@@ -13,6 +13,7 @@ interface Query {
   name: string | undefined;
   values: unknown[];
   portal: string;
+  binary: boolean | undefined;
   _result: { rowAsArray: boolean; parseRow: unknown; _parseRowAsArray: unknown };
   requiresPreparation(): boolean;
   prepare(wire: Wire): void;
@@ -95,6 +96,8 @@ function extend(Base: QueryClass): PacketQueryClass {
     }
 
     override prepare(wire: Wire): void {
+      // Under pg's `binary` option, rows that come as arrays would be parsed to nonsense.
+      this.binary = false;
       for (const name of this.packet.closes) wire.close({ type: "S", name });
       if (this.packet.opens) write(wire, OPENINGS[this.packet.opens]);
       super.prepare(wire);

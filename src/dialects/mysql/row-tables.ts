@@ -50,10 +50,17 @@ export class JsonValues {
   asKey(cell: string, { type }: Parameter, length: number | undefined): string {
     const { driver } = this;
     const column = type.column!;
-    if (driver.normalizeType(column) === "uuid") return `CAST(${cell} AS UUID)`;
     const table = escapeTable(driver, column.entityMetadata.tablePath);
-    const typed = `COALESCE(${yielding(cell)}, (SELECT ${driver.escape(column.databaseName)} FROM ${table} WHERE FALSE))`;
-    const isWhole = `CONVERT(${typed} USING utf8mb4) = CAST(${cell} AS BINARY)`;
+    // The table decides the type, and not the entity: a UUID may be stored as text, and a string as a UUID.
+    const inType = (text: string): string =>
+      `COALESCE(${text}, (SELECT ${driver.escape(column.databaseName)} FROM ${table} WHERE FALSE))`;
+    // A native UUID must stay one to be indexed.
+    if (driver.normalizeType(column) === "uuid")
+      return inType(length ? `LEFT(${yielding(cell)}, ${length})` : yielding(cell));
+    const typed = inType(yielding(cell));
+    const bytes = `CAST(CONVERT(${typed} USING utf8mb4) AS BINARY)`;
+    // A character set puts a question mark for what it lacks. Other changes are a type's own way to spell the value.
+    const isWhole = `LOCATE(X'3F', ${bytes}) = 0 OR ${bytes} = CAST(${cell} AS BINARY)`;
     return `IF(${isWhole}, ${length ? `LEFT(${typed}, ${length})` : typed}, NULL)`;
   }
 

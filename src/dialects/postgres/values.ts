@@ -21,15 +21,24 @@ function fitsColumn(values: readonly unknown[], column: Column): boolean {
   );
 }
 
+/** Left to be inferred, a prepared statement would go on rounding to a real after its column was widened. */
+function isAssignedFloat({ type, use, exact }: Parameter): boolean {
+  return use === "assigned" && type.kind === "float" && !exact;
+}
+
 export function valueRules(driver: Driver): Partial<Dialect> {
   const writeTimestamp = timestampWriter(driver);
   const isSpatial = (column: Column | undefined): boolean => !!column && driver.spatialTypes.includes(column.type);
 
   /** An array of the column's own type, which toman need not be able to name. */
-  const typedArray = (placeholder: string, { type: { kind, column } }: Parameter): string =>
-    column && !column.isVirtualProperty && kind !== "integer"
-      ? `COALESCE(${placeholder}, ARRAY(SELECT ${driver.escape(column.databaseName)} FROM ${escapeTable(driver, column.entityMetadata.tablePath)} WHERE FALSE))`
-      : cast(placeholder, `${TYPES[kind] ?? "text"}[]`);
+  const typedArray = (placeholder: string, parameter: Parameter): string => {
+    const { kind, column } = parameter.type;
+    if (!column || column.isVirtualProperty || kind === "integer" || isAssignedFloat(parameter))
+      return cast(placeholder, `${TYPES[kind] ?? "text"}[]`);
+    const none = `ARRAY(SELECT ${driver.escape(column.databaseName)} FROM ${escapeTable(driver, column.entityMetadata.tablePath)} WHERE FALSE)`;
+    // Every plan drops this branch, so a role that may only write the column needs no right to read it.
+    return `CASE WHEN FALSE THEN ${none} ELSE ${placeholder} END`;
+  };
 
   return {
     parsedKinds: (driver.options as { parseInt8?: boolean }).parseInt8 ? ["integer"] : [],
@@ -43,9 +52,10 @@ export function valueRules(driver: Driver): Partial<Dialect> {
       carries: (value) => !Array.isArray(value),
     },
     quote: (text) => (text.includes("\\") ? "E" : "") + `'${text.replace(/['\\]/g, "$&$&")}'`,
-    parameter: (placeholder, { type: { kind, column }, use, exact }) => {
-      // Left to be inferred, a prepared statement would go on rounding to a real after its column was widened.
-      if (use === "assigned") return cast(placeholder, kind === "float" && !exact ? TYPES.float : undefined);
+    parameter: (placeholder, parameter) => {
+      const { type, use, exact } = parameter;
+      const { kind, column } = type;
+      if (use === "assigned") return cast(placeholder, isAssignedFloat(parameter) ? TYPES.float : undefined);
       // A bigint lets an id past the column's range match nothing, where it would be an error.
       return exact || (column && kind !== "integer") ? placeholder : cast(placeholder, TYPES[kind]);
     },

@@ -1,5 +1,6 @@
 import { escapeTable } from "../../dialects/identifiers";
 import type { Entity } from "../../resolve/model/entity-model";
+import { descendantsOf } from "../../resolve/model/tree-search";
 import { BoundedCache } from "../../support/bounded-cache";
 import { Repeatable } from "../sql/repeatable";
 import type { Planning } from "../sql/sql-writer";
@@ -46,6 +47,8 @@ export class LikeRows {
   get fromTable(): Repeatable | undefined {
     const { planning, cells, head } = this;
     if (!planning.dialect.writes.insertsFromTable) return undefined;
+    // A select would run a subquery once for all its rows, even one that draws a new value each time.
+    if (descendantsOf(cells.map(({ value }) => value)).some(({ op }) => op === "subquery")) return undefined;
     this.selecting ??= new Repeatable(planning, (writer, rows) => {
       const values = cells.map((cell) => assignedSql(writer, cell)).join(", ");
       if (!rows) return writer.statement(`${head} VALUES (${values})`);
