@@ -144,6 +144,34 @@ describeEachDatabase("batchFinds", setup, (db) => {
     await expect(work).rejects.toThrow("undo");
   });
 
+  test("gives a ref the parameters of its own caller's id", async () => {
+    const MarkedTO = declareTO({ id: "s.id = :shelf", read: "from Shelf s" }, { mark: Expr("s.id + :id * 10") });
+    const cls = declareTO(
+      { id: "b.id = :id", read: "from Book b" },
+      { shelf: Ref(() => MarkedTO, { path: "b.shelf" }) },
+    );
+    const marks = (ids: number[], params?: object) =>
+      Promise.all(ids.map(async (id) => (await batching().findTOOrFail(cls, id, params)).shelf.mark));
+    expect([await marks([1]), await marks([1, 2]), await marks([1, 2], { id: 7 })]).toEqual([[11], [11, 21], [11, 21]]);
+  });
+
+  test.runIf(db.kind === "postgres")("shares no instance that a parser made", async () => {
+    const cls = declareTO(byId, { age: Expr("function('age', s.madeAt)") });
+    const [a, b] = await Promise.all([1, 1].map((id) => batching().findTOOrFail(cls, id)));
+    expect(a!.age).toBeTypeOf("object");
+    expect(a!.age).toStrictEqual(b!.age);
+    expect(a!.age).not.toBe(b!.age);
+  });
+
+  test.each([
+    ["select count(b) + :id from Book b", [{ n: 3 }, { n: 4 }]],
+    ["select count(b) from Book b having count(b) = 0", [null, { n: 0 }]],
+  ])("gives a key with no rows the row of `%s`, as findTOs does", async (read, expected) => {
+    const cls = declareTO({ id: "b.shelf.id = :id", read }, ["n"]);
+    expect(await Promise.all([1, 4].map((id) => batching().findTO(cls, id)))).toEqual(expected);
+    expect(await db.toMan.findTOs(cls, [1, 4])).toEqual(expected);
+  });
+
   test("serves ids that count, or that no table of keys can hold", async () => {
     const CountTO = declareTO({ id: "b.shelf.id = :id", read: "select count(b) from Book b" }, ["count"]);
     const ListTO = declareTO({ id: "s.id in :ids", read: "from Shelf s" }, { id: Prop() });

@@ -42,6 +42,8 @@ export interface KeyedPlan extends Planned {
   readonly link: number;
   /** For a class that aggregates with no `group by`: the row that `findTO` gives for a key with no rows. */
   readonly overNoRows: Statement | undefined;
+  /** Whether `findTO` may give such a row, but only a statement for that one key can tell. */
+  readonly mayMissKeys: boolean;
 }
 
 export function compileFindMany(
@@ -129,8 +131,8 @@ function compileKeyed(
       `${source.name}: To load by many keys, the id fragment must compare single values with parameters.`,
     );
   }
-  const isOneRow =
-    isAggregated(query) && query.groupBy.length + query.having.length === 0 && !usesKeys(model, query.where, keys);
+  const isUngrouped = isAggregated(query) && query.groupBy.length === 0;
+  const isOneRow = isUngrouped && query.having.length === 0 && !usesKeys(model, query.where, keys);
   const writer = new SqlWriter(planning);
   const integerLink = matchByList(model, keys);
   const rows = integerLink ? undefined : replaceByRowTable(writer, keys, scope.resolution.alias("keys"));
@@ -151,6 +153,7 @@ function compileKeyed(
   return {
     statement: writer.statement(sql, projection.columns),
     overNoRows: noRows ? writer.statement(noRows.getQuery(), projection.columns) : undefined,
+    mayMissKeys: isUngrouped && !isOneRow,
     reader,
     parts: keys.map((parameter) => ({ parameter, encode: compileEncoder(parameter, planning) })),
     byInteger: !rows,

@@ -4,7 +4,7 @@ import { TOQueryError } from "../../errors/errors";
 import type { ClassPlans } from "../../plan/plans";
 import type { KeyedPlan } from "../../plan/read/keyed-plan";
 import type { Reader } from "../../plan/read/reader";
-import { getOrCreate, isDate, type Values } from "../../support/objects";
+import { getOrCreate, isDate, overlaid, type Values } from "../../support/objects";
 import { Caller } from "../connection/caller";
 import { encodeKey, tokenOfKey, type LoadContext } from "./keyed-rows";
 import { loadRows } from "./loader";
@@ -54,18 +54,18 @@ function signatureOf(values: Values | undefined): string | undefined {
 }
 
 /** The caller may change its values before the tick ends. */
-function snapshot(values: Values | undefined): Values | undefined {
-  return (
-    values &&
-    structuredClone(Object.fromEntries(Object.getOwnPropertyNames(values).map((name) => [name, values[name]])))
-  );
+function snapshot(values: Values | undefined, leftOut: Values = {}): Values | undefined {
+  if (!values) return undefined;
+  const names = Object.getOwnPropertyNames(values).filter((name) => !Object.hasOwn(leftOut, name));
+  return structuredClone(Object.fromEntries(names.map((name) => [name, values[name]])));
 }
 
 function planFor(classPlans: ClassPlans, { key, params }: Find, scope: Values | undefined): KeyedPlan | undefined {
   const names = Object.keys(key);
   if (names.length === 0 || loners.has(classPlans)) return undefined;
   try {
-    return classPlans.findMany(names).for([params ? { ...params, ...key } : key, undefined, scope]);
+    const plan = classPlans.findMany(names).for([params ? overlaid(params, key) : key, undefined, scope]);
+    return plan.mayMissKeys ? undefined : plan;
   } catch (error) {
     if (!(error instanceof TOQueryError)) throw error;
     loners.add(classPlans);
@@ -86,7 +86,8 @@ export function findInBatch(caller: Caller, classPlans: ClassPlans, find: Find):
   const batches = getOrCreate(open, plan, () => new Map<string, Waiter[]>());
   const signature = `${binding.prepared} ${ofParams} ${ofScope}`;
   const waiters = getOrCreate(batches, signature, () => {
-    const context = { plans, params: snapshot(find.params), scope: snapshot(scope), withDeleted: false };
+    // A ref that uses the id's parameters then fails the shared load, and each call runs with its own.
+    const context = { plans, params: snapshot(find.params, find.key), scope: snapshot(scope), withDeleted: false };
     // It was outside a transaction when it was made, whatever the option would say later.
     const outside = new Caller(caller.dataSource, { ...binding, entityManager: undefined }, undefined);
     // After the promises of this tick, so that calls which awaited a settled one are in time.
@@ -117,6 +118,7 @@ async function sendAlone(caller: Caller, context: LoadContext, find: Find): Prom
   return caller.run("read", async (session) => {
     const rows = await session.rows(find.bound);
     find.check(rows.length);
-    return (await loadRows(session, context, find.reader, rows))[0] ?? null;
+    const params = overlaid(context.params ?? {}, find.key);
+    return (await loadRows(session, { ...context, params }, find.reader, rows))[0] ?? null;
   });
 }

@@ -125,7 +125,8 @@ export async function findMany(
   const { plans, scopeValues: scope } = caller;
   const classPlans = plans.of(cls);
   const { name } = classPlans.source;
-  const { idNames } = classPlans.find().base;
+  const variants = classPlans.find();
+  const { idNames } = variants.base;
   if (typeof given !== "object" || given === null || !(Symbol.iterator in given))
     throw requestError(name, `findTOs takes an array of ids, not ${describeValue(given)}.`);
   const ids = [...given];
@@ -147,6 +148,12 @@ export async function findMany(
   await caller.run("read", async (session) => {
     const loader = new Loader(session, { plans, params, scope, withDeleted: false });
     await loader.loadKeys(plan, wanted, loaded);
+    for (let i = 0; plan.mayMissKeys && i < keys.length; i++) {
+      if (!keys[i] || loaded.get(tokens[i])?.length) continue;
+      const args = [overlaid(params ?? {}, keys[i]!), undefined, scope];
+      const { statement, reader } = variants.for(args);
+      loaded.set(tokens[i], loader.hydrate(reader, await session.rows(statement.bind(args))));
+    }
     await loader.complete();
   });
   return tokens.map((token, i) => {

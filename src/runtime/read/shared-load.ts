@@ -22,7 +22,13 @@ interface Loading {
   readonly to: object;
 }
 
-/** Copies what a driver makes of a value. An instance that the application's own parser made stays as it is. */
+/** Whether it holds an instance of some class, such as pg's interval, which only its parser can make again. */
+function defiesCopying(value: unknown): boolean {
+  if (typeof value !== "object" || value === null || isDate(value) || Buffer.isBuffer(value)) return false;
+  return !(Array.isArray(value) || isPlainObject(value)) || Object.values(value).some(defiesCopying);
+}
+
+/** Copies what a driver makes of a value. */
 function copied(value: unknown): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map(copied);
@@ -37,11 +43,16 @@ async function fetchShared(
   session: Session,
   context: LoadContext,
   plan: KeyedPlan,
-  keys: Keys,
+  asked: readonly (readonly [token: unknown, key: EncodedRow])[],
 ): Promise<(token: unknown) => Row[]> {
+  const keys = new Map<unknown, EncodedRow>();
+  const repeated = new Set<unknown>();
+  for (const [token, key] of asked) if (keys.size === keys.set(token, key).size) repeated.add(token);
   const { rows, tokens } = await fetchKeyed(session, context, plan, keys);
   const byToken = new Map<unknown, Row[]>();
   rows.forEach((row, i) => getOrCreate(byToken, tokens[i], () => []).push(row));
+  for (const token of repeated)
+    if (defiesCopying(byToken.get(token))) throw new Error("Each caller must read this row for itself.");
   return (token) => byToken.get(token)?.map((row) => row.map(copied)) ?? [];
 }
 
@@ -59,7 +70,7 @@ function eachApart<T, R>(items: readonly T[], finderOf: (item: T) => Finder, ste
   return results;
 }
 
-/** Settles every finder, unless a statement fails. */
+/** Settles every finder, unless a statement fails or its rows cannot be shared. */
 export async function findTogether(
   session: Session,
   context: LoadContext,
@@ -67,7 +78,12 @@ export async function findTogether(
   finders: readonly Finder[],
 ): Promise<void> {
   const { reader } = plan;
-  const rowsOf = await fetchShared(session, context, plan, new Map(finders.map(({ token, key }) => [token, key])));
+  const rowsOf = await fetchShared(
+    session,
+    context,
+    plan,
+    finders.map(({ token, key }) => [token, key]),
+  );
   const loadings = eachApart(
     finders,
     (finder) => finder,
@@ -98,7 +114,12 @@ async function loadRefs(session: Session, context: LoadContext, all: readonly Lo
     );
     busy = [];
     for (const [plan, members] of groupBy(needs, ({ need }) => need.plan)) {
-      const rowsOf = await fetchShared(session, context, plan, new Map(members.flatMap(({ need }) => [...need.keys])));
+      const rowsOf = await fetchShared(
+        session,
+        context,
+        plan,
+        members.flatMap(({ need }) => [...need.keys]),
+      );
       const served = eachApart(
         members,
         ({ loading }) => loading.finder,
