@@ -7,7 +7,8 @@ import { projectRoot, runModule, typeErrors } from "../support/typescript-progra
 import { programOf } from "./page-program";
 
 const pages = ["README.md", ...readdirSync(join(projectRoot, "docs")).map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith(".md"))
+  // The tutorial is a project of its own, which test/package follows.
+  .filter((page) => page.endsWith(".md") && page !== "docs/tutorial.md")
   .map((page) => ({ page, program: programOf(readFileSync(join(projectRoot, page), "utf8")) }))
   .filter(({ program }) => program.trim());
 

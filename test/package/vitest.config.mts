@@ -7,7 +7,7 @@ export default defineConfig({
     testTimeout: 600_000,
     hookTimeout: 600_000,
     projects: [
-      { extends: true, test: { name: "package", include: ["package.test.ts"] } },
+      { extends: true, test: { name: "package", include: ["package.test.ts", "tutorial.test.ts"] } },
       { extends: true, test: { name: "nestjs", include: ["nestjs.test.ts"] } },
     ],
   },
