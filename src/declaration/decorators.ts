@@ -86,7 +86,7 @@ export function Expr(expression: string, options: FieldOptions = {}): TOFieldDec
  * Fills a field with a nested TO, or an array of them, in one more statement for all the rows.
  *
  * - `@Ref(() => PhotoTO, { path: "a.photos" }) photos!: PhotoTO[]` follows a relation.
- * - `@Prop("coverId") @Ref(() => PhotoTO) cover!: PhotoTO | null` finds the TO whose id the other decorator reads.
+ * - `@Ref(() => PhotoTO) cover!: PhotoTO | null`, beside `@Prop("coverId")`, finds the TO with that id.
  */
 export function Ref(target: () => unknown, options?: RefOptions): TOFieldDecorator {
   return fieldDecorator({ kind: "ref", target, options: options ?? {} });

@@ -21,7 +21,7 @@ export interface FieldSchema {
   };
 }
 
-/** A Standard Schema whose `validate` gives a TO, and a Standard JSON Schema. */
+/** A Standard Schema whose `validate` gives a TO, and a Standard JSON Schema: `toMan.schemaOf(PhotoTO, "insert")`. */
 export interface TOSchema<T> {
   readonly "~standard": {
     readonly version: 1;

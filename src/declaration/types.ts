@@ -31,20 +31,23 @@ export interface FieldTransformer {
   to(value: unknown): unknown;
 }
 
+/** As in `@Prop({ default: "none" })` or `@Index(1, { schema: z.email() })`. */
 export interface FieldOptions {
   /** Stands in for null. A function is called for each TO. */
   default?: unknown;
+  /** Converts between the entity's value and the field's: `{ from: String, to: Number }`. */
   transformer?: FieldTransformer;
   /** The field's own rule, such as `z.email()`. `fromJSON` applies it to a value that is not null, and keeps its result. */
   schema?: FieldSchema;
 }
 
+/** As in `@Ref(() => PhotoTO, { path: "a.photos", orderBy: "p.views desc", limit: 3 })`. */
 export interface RefOptions {
   /** The relation to follow, from an alias of the read fragment: `a.photos`. */
   path: string;
-  /** A condition over the aliases of the nested class. */
+  /** A condition over the aliases of the nested class: `p.featured = true`. */
   where?: string;
-  /** An order over the aliases of the nested class. */
+  /** An order over the aliases of the nested class: `p.views desc`. */
   orderBy?: string;
   /** The most nested TOs for each parent. */
   limit?: number;

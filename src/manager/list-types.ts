@@ -1,6 +1,6 @@
 import type { TOPage } from "./query-types";
 
-/** What a request may ask of `getPageFor`. */
+/** What a request may ask for: `query.getPageFor(request.query, { sort: ["name"], search: ["name"] })`. */
 export interface TOListOptions<Path extends string = string> {
   /** The fields that it may filter by, such as `"customer.name"`. A ref stands for its class's values. Default: all. */
   filter?: readonly Path[] | undefined;
@@ -16,6 +16,7 @@ export interface TOListOptions<Path extends string = string> {
   total?: boolean | undefined;
 }
 
+/** The answer to a list request: `const { items, next, total } = await query.getPageFor("page=2")`. */
 export interface TOListPage<T> extends Required<TOPage<T>> {
   /** How many TOs match, on all pages. */
   total?: number;

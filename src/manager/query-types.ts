@@ -35,6 +35,7 @@ export type CheckedSort<T, S> = S extends string
     ? readonly CheckedSort<T, S[number]>[]
     : Unchecked<S>;
 
+/** As in `query.getPage({ size: 20, after: page.next })`. */
 export interface TOPageRequest {
   /** From 1 to 10,000. */
   size: number | string;
@@ -44,6 +45,7 @@ export interface TOPageRequest {
   before?: string | null | undefined;
 }
 
+/** Some TOs, and cursors for the pages on either side: `const { items, next } = await query.getPage({ size: 20 })`. */
 export interface TOPage<T> {
   items: T[];
   /** Null on the last page. */
@@ -52,6 +54,7 @@ export interface TOPage<T> {
   previous?: string | null;
 }
 
+/** As in `toMan.createQuery(PhotoTO).delete({ all: true })`. */
 export interface TOWriteAllOptions {
   /** Lets a query that has no condition of its own change every row. */
   all?: boolean | undefined;

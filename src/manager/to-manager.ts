@@ -25,6 +25,7 @@ import { checkedParams, checkOptions, copyOfParams, withParams } from "./calls";
 import { scopeValues, scopingOf } from "./scoping";
 import { Query, type TOQuery } from "./to-query";
 
+/** As in `new TOManager(dataSource, { batchFinds: true })`. */
 export interface TOManagerOptions {
   /** False keeps no prepared statement on the server, as a pooler in transaction mode needs. Default: true. */
   preparedStatements?: boolean | undefined;
@@ -44,7 +45,7 @@ export interface TOManagerOptions {
    * ```
    */
   scopes?: readonly string[] | undefined;
-  /** Asked on each call for the scopes' values, unless `scoped` has given them. */
+  /** Asked on each call for the scopes' values, unless `scoped` has given them: `() => ({ tenantId: currentTenant() })`. */
   scopeParams?: (() => object | null | undefined) | undefined;
   /** Seals the cursors of pages, so that they reveal nothing and cannot be forged. At least 32 random characters. */
   cursorSecret?: string | undefined;
@@ -61,6 +62,7 @@ export interface TOManagerOptions {
 
 const OPTIONS = ["preparedStatements", "entityManager", "scopes", "scopeParams", "cursorSecret", "batchFinds"];
 
+/** As in `toMan.fromJSON(PhotoTO, body, { for: "update", strict: true })`. */
 export interface TOBodyOptions {
   /** `insert` requires what an insert needs. Both keep only what is written, and `update` the id and the version too. */
   for?: "insert" | "update" | undefined;
@@ -68,11 +70,13 @@ export interface TOBodyOptions {
   strict?: boolean | undefined;
 }
 
+/** As in `tx.findTO(PhotoTO, 1, {}, { lock: "pessimistic_write" })`. */
 export interface TOFindOptions {
   /** Locks the row until the transaction ends. SQLite has no row locks, and needs none: its transactions queue. */
   lock?: "pessimistic_read" | "pessimistic_write" | undefined;
 }
 
+/** As in `toMan.transaction(work, { isolation: "SERIALIZABLE" })`. */
 export interface TOTransactionOptions {
   /** For an outermost transaction. Default: the DataSource's, or else the database's. */
   isolation?: "READ UNCOMMITTED" | "READ COMMITTED" | "REPEATABLE READ" | "SERIALIZABLE" | undefined;

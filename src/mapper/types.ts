@@ -3,17 +3,21 @@ import type { DataKey, Entries, Fields } from "./field-types";
 /** The context argument, which is required only where the mapper declares one. */
 type Context<C> = undefined extends C ? [context?: C] : [context: C];
 
+/** As in `defineMapper<Car, CarDto>({ into: CarDto, fields: { ...same("make"), colour: "paint" } })`. */
 export interface MapperOptions<S, T, C = unknown> {
   /** The target's class, made with no arguments. With neither `into` nor `create`, targets are plain objects. */
   readonly into?: new () => T;
   /** Makes the target, where that takes arguments. The fields are assigned afterwards. */
   readonly create?: (source: S, context: C) => T;
+  /** Where each field of the target comes from: `{ city: "owner.city", label: (car) => car.make.toUpperCase() }`. */
   readonly fields: Fields<S, T, C>;
   /** Makes a source property that the mapper does not use a `TOValueError`: `true`, or `{ except: ["password"] }`. */
   readonly rejectUnused?: boolean | { readonly except: readonly (keyof S & string)[] };
   /** Whether `update` leaves a field alone for null, as it always does for undefined. */
   readonly skipNulls?: boolean;
+  /** Runs first in `map` and `update`: `(car) => assertValid(car)`. */
   readonly before?: (source: S, context: C) => void;
+  /** Runs once the fields are assigned: `(dto) => dto.crew.sort(byName)`. */
   readonly after?: (target: T, source: S, context: C) => void;
 }
 

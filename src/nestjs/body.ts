@@ -10,6 +10,7 @@ import { managedParameter, type HttpRequest } from "./parameter";
 import { DEFAULT_SOURCE, type TODataSourceOption } from "./tokens";
 import { classIn, type BodyUse } from "./uses";
 
+/** As in `@TOBody(PhotoTO, "update", { fromPath: ["id"], strict: false })`. */
 export interface TOBodyParamOptions<Field extends string = string> extends TODataSourceOption {
   /** False drops a key that is not kept, in place of answering 422. Default: true. */
   strict?: boolean | undefined;

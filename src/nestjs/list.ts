@@ -7,7 +7,7 @@ import { managedParameter } from "./parameter";
 import { DEFAULT_SOURCE, type TODataSourceOption } from "./tokens";
 import { checkedClass } from "./uses";
 
-/** A request for a page of a list. */
+/** A request for a page of a list, as `@TOList` gives it. Answer it with `list.getPage()`. */
 export interface TOListRequest<T extends object> {
   /**
    * The page that the request asks for, of all the class's rows or of a query's.

@@ -11,6 +11,7 @@ import { Problems } from "./problems";
 import { StartUp } from "./start-up";
 import { dataSourceToken, DEFAULT_SOURCE, getTOManagerToken, type TODataSourceOption } from "./tokens";
 
+/** As in `TomanModule.forRoot({ classes: [PhotoTO], batchFinds: true })`. */
 export interface TomanModuleOptions extends TOManagerOptions {
   /** Validated at start-up, beside the classes that the controllers' decorators name. */
   classes?: readonly TOClass[] | undefined;
@@ -24,13 +25,20 @@ export interface TomanModuleOptions extends TOManagerOptions {
   scopeFromRequest?: ((request: never) => object | null | undefined) | undefined;
 }
 
+/** As in `TomanModule.forRootAsync({ inject: [ConfigService], useFactory })`. */
 export interface TomanModuleAsyncOptions extends TODataSourceOption {
   imports?: ModuleMetadata["imports"];
   inject?: FactoryProvider["inject"];
   useFactory: (...injected: never[]) => TomanModuleOptions | Promise<TomanModuleOptions>;
 }
 
-/** Provides a data source's `TOManager` to the whole application, and answers a request's faults as problems. */
+/**
+ * Provides a data source's `TOManager` to the whole application, and answers a request's faults as problems.
+ *
+ * ```ts
+ * imports: [TypeOrmModule.forRoot(options), TomanModule.forRoot()]
+ * ```
+ */
 export class TomanModule {
   /**
    * Takes every option of `TOManager`. The module is global, so import it once for each data source.

@@ -3,6 +3,7 @@ import { checkOptions } from "../manager/calls";
 import { DEFAULT_SOURCE, type TODataSourceOption } from "./tokens";
 import { classIn, recordUse } from "./uses";
 
+/** As in `@TOResponse(PhotoTO, { status: 202, description: "Queued" })`. */
 export interface TOResponseOptions extends TODataSourceOption {
   /** Default: the route's own, which is its `@HttpCode`, or 201 for a POST, or 200. */
   status?: number | undefined;
@@ -12,8 +13,8 @@ export interface TOResponseOptions extends TODataSourceOption {
 /**
  * Documents that a route answers with a TO, or with an array of them for `[Cls]`. It does not change the answer.
  *
- * - `@Get(":id") @TOResponse(PhotoTO) find() {}`
- * - `@Get() @TOResponse([PhotoTO], { description: "The newest photos" }) newest() {}`
+ * - `@TOResponse(PhotoTO) find() {}`
+ * - `@TOResponse([PhotoTO], { description: "The newest photos" }) newest() {}`
  */
 export function TOResponse(cls: TOClass | readonly [TOClass], options?: TOResponseOptions): MethodDecorator {
   checkOptions("@TOResponse", options, "status", "description", "dataSource");

@@ -2,6 +2,7 @@ import { DataSource } from "typeorm";
 import { TOManager } from "../manager/to-manager";
 import { nest } from "./nest";
 
+/** As in `@TOList(PhotoTO, { dataSource: "archive" })`. */
 export interface TODataSourceOption {
   /** The `name` that `TypeOrmModule.forRoot` was given. Default: the data source that has none. */
   dataSource?: string | undefined;
