@@ -15,6 +15,8 @@ export interface ChangeParts {
 export interface WriteSql {
   /** Whether an insert takes `returning`. */
   readonly returnsInserted: boolean;
+  /** Where it does not: gives the first counter value that the connection's last insert took. */
+  readonly firstCounterValue?: string;
   /** Whether many rows go in faster from a row table than from a list of values. */
   readonly insertsFromTable?: boolean;
   /** Whether TypeORM stores a value that is given for an auto-increment key. */
@@ -72,6 +74,7 @@ export function mysqlWrites(driver: TypeormDriver, isMariaDb: boolean): WriteSql
   const joined = ({ table, from }: ChangeParts): string => (from ? `${from} STRAIGHT_JOIN ${table}` : table);
   return {
     returnsInserted: driver.isReturningSqlSupported("insert"),
+    firstCounterValue: "LAST_INSERT_ID()",
     takesCounterValue: true,
     readsChangedTable: isMariaDb,
     latest: " LOCK IN SHARE MODE",

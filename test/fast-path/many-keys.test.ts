@@ -36,14 +36,16 @@ describeEachDatabase("many text keys", setup, (db) => {
     const [statement] = await db.statementsOf(() => db.toMan.findTOs(ByCodeTO, codes(500)));
     const explain = db.kind === "sqlite" ? "explain query plan" : "explain";
     const plan = JSON.stringify(await db.ds.query(`${explain} ${statement!.sql}`, statement!.parameters));
-    expect(plan).toMatch({ sqlite: /AUTOMATIC/, postgres: /Hash|Merge/, mysql: /"key":"key0"/ }[db.kind]);
+    expect(plan).toMatch({ sqlite: /AUTOMATIC/, postgres: /Hash|Merge/, mysql: /"key":"key0"|hash join/ }[db.kind]);
   });
 
   test("match no row that only begins alike, or that holds a stand-in for their characters", async () => {
-    const found = await db.toMan.findTOs(ByNameTO, ["日", "b", "é", "?"]);
-    expect(found.map((to) => to?.name)).toEqual([undefined, undefined, "é", "?"]);
+    const namesOf = async (keys: string[]) => (await db.toMan.findTOs(ByNameTO, keys)).map((to) => to?.name);
+    expect(await namesOf(["b", "é", "?"])).toEqual([undefined, "é", "?"]);
+    if (db.isOracleMySql) await expect(namesOf(["日", "é"])).rejects.toThrow(/convert/);
+    else expect(await namesOf(["日", "é", "?"])).toEqual([undefined, "é", "?"]);
     const tos = ["日", "é"].map((name) => Object.assign(new ByNameTO(), { name, code: "changed" }));
-    await expect(db.toMan.updateTOs(tos)).rejects.toThrow(db.kind === "mysql" ? /convert/ : TONotFoundError);
+    await expect(db.toMan.updateTOs(tos)).rejects.toThrow(db.kind === "mysql" ? /conver/i : TONotFoundError);
     expect(await db.toMan.findTO(ByCodeTO, "changed")).toBeNull();
   });
 

@@ -34,7 +34,7 @@ describeEachDatabase("many rows", graphModel, (db) => {
     expect(await db.ds.manager.countBy(Tag, { uses: -1 })).toBe(some.length);
     expect(await db.toMan.findTO(NamedTO, tags.at(-1)!.name)).toEqual(tags.at(-1));
     await db.ds.query("delete from tag");
-    expect(inserting.length + updating.length).toBeLessThan(15);
+    expect(inserting.length + updating.length).toBeLessThan(db.isOracleMySql ? 30 : 15);
   });
 
   it("are split by size, and fail as one", async () => {
@@ -82,6 +82,23 @@ describeEachDatabase("many rows", graphModel, (db) => {
       }
     },
   );
+
+  it.runIf(db.kind === "mysql")("get their own keys where another connection inserts in between", async () => {
+    const url = (db.ds.options as { url: string }).url.replace(/^\w+/, "mysql");
+    const ds = await new DataSource({ type: "mysql", url, ...graphModel } as DataSourceOptions).initialize();
+    ds.subscribers.push({
+      async afterQuery({ query }) {
+        if (query.startsWith("INSERT")) await db.ds.manager.insert(Tag, { name: fresh() });
+      },
+    });
+    try {
+      const tags = [1, 2, 3].map(() => make(TagTO, { name: fresh() }));
+      await ds.transaction("READ COMMITTED", (manager) => new TOManager(manager).insertTOs(tags));
+      expect(await db.toMan.findTOs(TagTO, ids(tags))).toEqual(tags);
+    } finally {
+      await ds.destroy();
+    }
+  });
 
   describe("of a query", () => {
     const among = (tos: Record<string, any>[]) => `e.id in (${ids(tos)})`;

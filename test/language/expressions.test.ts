@@ -19,6 +19,8 @@ const values: Case[] = [
   ["lower('ŠÉ'), UPPER('šé'), length('é😀')", ["šé", "ŠÉ", 2]],
   ["locate('r', p.name), locate('r', p.name, 4), locate('h', p.name)", [3, 7, 0]],
   ["coalesce(null, p.name), nullif(p.views, 120), nullif(p.views, 1)", ["Harbour", null, 120]],
+  ["upper(coalesce(:s, null)), nullif(:s, null), case when p.id = 1 then 'a:?' end", ["É", "é", "a:?"], { s: "é" }],
+  ["coalesce(:n, null), case when p.id = 2 then null else :n end", [2, 2], { n: 2 }],
   ["cast('12' as integer), cast(p.rating as integer), cast(p.id as float) / 2", [12, 4, 0.5]],
   ["cast(p.views as string), cast(p.views as boolean), cast('2020-02-03' as date)", ["120", true, "2020-02-03"]],
   ["extract(year from p.takenOn), extract(quarter from p.takenOn), extract(day from p.takenOn)", [2023, 3, 1]],

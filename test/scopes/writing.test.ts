@@ -163,9 +163,11 @@ describeEachDatabase("writing under scopes", tenantModel, (db) => {
     for (const work of [
       () => mine().updateTO(make(Renamed, { id: 1, name: "x" })),
       () => mine().updateTO(make(InvoiceTO, { id: 1, name: "x", tenantId: 1, customerId: 2 })),
-      () => mine().insertTO(make(Renamed, { id: 5, name: "x" })),
-      () => mine().deleteTO(make(Renamed, { id: 5 })),
     ])
       expect(await db.statementsOf(work)).toHaveLength(1);
+    // With no RETURNING, the new row is read by a second statement.
+    const inserting = await db.statementsOf(() => mine().insertTO(make(Renamed, { id: 5, name: "x" })));
+    expect(inserting).toHaveLength(db.isOracleMySql ? 2 : 1);
+    expect(await db.statementsOf(() => mine().deleteTO(make(Renamed, { id: 5 })))).toHaveLength(1);
   });
 });

@@ -42,6 +42,10 @@ export class TestDatabase {
     return this;
   }
 
+  get isOracleMySql(): boolean {
+    return this.ds.options.type === "mysql";
+  }
+
   async close(): Promise<void> {
     if (this.ds?.isInitialized) await this.ds.destroy();
     await this.scratch?.drop();

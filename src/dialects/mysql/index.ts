@@ -6,6 +6,7 @@ import { jsonOperations } from "./json-paths";
 import { forOldVersion } from "./old-versions";
 import { operations } from "./operations";
 import { sortKeys } from "./sort-keys";
+import { typedNullOperations } from "./typed-nulls";
 import { valueRules } from "./values";
 
 const NO_LIMIT = "18446744073709551615";
@@ -17,7 +18,7 @@ export function mysql(driver: Driver): Dialect {
   const dialect: Dialect = {
     ...standard,
     ...valueRules(driver, isMariaDb),
-    operations: { ...operations, ...jsonOperations(isMariaDb, version) },
+    operations: { ...operations, ...jsonOperations(isMariaDb, version), ...(!isMariaDb && typedNullOperations) },
     nullIsSmallest: true,
     seesInGroups: isMariaDb ? "columns" : "dependents",
     now: "CURRENT_TIMESTAMP(6)",

@@ -21,8 +21,11 @@ export class JsonValues {
     private readonly isMariaDb: boolean,
   ) {}
 
-  readonly toJson = (value: unknown): unknown =>
-    isDate(value) ? this.timestamps.write(value, undefined) : toJsonCell(value);
+  readonly toJson = (value: unknown): unknown => {
+    // MySQL's JSON parser may miss a double by its last bit.
+    if (typeof value === "number") return Number.isSafeInteger(value) ? value : String(value);
+    return isDate(value) ? this.timestamps.write(value, undefined) : toJsonCell(value);
+  };
 
   /** The rows of a JSON array of arrays, with the columns `n`, `c0`, `c1`, ... */
   table(json: string, width: number): string {

@@ -1,10 +1,12 @@
-import type { Row } from "../../dialects/drivers/driver";
+import type { BoundSql, Row } from "../../dialects/drivers/driver";
 import { isLockedDuplicate } from "../../dialects/violations";
 import { namedBinder } from "../../plan/sql/named-parameters";
 import type { StoredRow } from "../../plan/write/stored-row";
 import { sameColumn, type Entity } from "../../resolve/model/entity-model";
 import type { MaybeAsync } from "../../support/maybe-async";
-import { setColumn } from "../../values/entity-columns";
+import { isRecord } from "../../support/objects";
+import { relatedIn, setColumn, sharedLast } from "../../values/entity-columns";
+import { CounterValues } from "./counter-values";
 import { about, BatchMissed } from "./failures";
 import { statementsFor, type NewRow } from "./insert-texts";
 import { selectEach } from "./repeat";
@@ -45,7 +47,7 @@ async function send<T>(run: WriteRun, entity: Entity, insert: (ending: string) =
   }
 }
 
-/** With no `returning`, only a statement of one row tells its generated key: those of several need not be consecutive. */
+/** With no `returning`, the rows are read again by their keys. */
 async function insertAndRead(
   run: WriteRun,
   entity: Entity,
@@ -57,9 +59,19 @@ async function insertAndRead(
       about(path, () => cells.find(({ column }) => sameColumn(column, key))?.bound?.(args) ?? undefined),
     ),
   );
+  const insert = (bound: BoundSql): Promise<number> =>
+    send(run, entity, (ending) => run.session.change({ ...bound, sql: bound.sql + ending }));
+  const counter = rows.length > 1 ? CounterValues.of(run, entity, keys) : undefined;
   if (rows.length > 1 && !keys.flat().includes(undefined)) {
-    for (const { bound } of await statementsFor(run, entity, rows))
-      await send(run, entity, (ending) => run.session.change({ ...bound, sql: bound.sql + ending }));
+    for (const { bound } of await statementsFor(run, entity, rows)) await insert(bound);
+  } else if (counter) {
+    await counter.hideLaterRows();
+    const taken: unknown[][] = [];
+    for (const { bound, count } of await statementsFor(run, entity, rows)) {
+      await insert(bound);
+      taken.push(await counter.lastTaken(count));
+    }
+    taken.flat().forEach((value, i) => (keys[i] = keys[i]!.map((part) => part ?? value)));
   } else {
     for (const [i, row] of rows.entries()) {
       const generated = await insertByTypeorm(run, entity, row);
@@ -85,9 +97,12 @@ async function insertByTypeorm(run: WriteRun, entity: Entity, { args, path, cell
   const { binder, parameters } = namedBinder();
   const row = {};
   const now = new Date();
-  for (const { column, sql } of cells) {
+  for (const { column, sql } of sharedLast(cells)) {
     const text = about(path, () => sql.write(args, binder, now));
     setColumn(row, column, () => text);
+    // TypeORM looks in a relation first, even for a column that has a property of its own.
+    const related = column.relationMetadata && relatedIn(row, column.relationMetadata);
+    if (isRecord(related)) setColumn(related, column.referencedColumn!, () => text);
   }
   const builder = dataSource.createQueryBuilder(session.runner).insert().into(entity.target).values(row);
   const generated = entity.generatedColumns
