@@ -1,6 +1,5 @@
 // All that is not run on MySQL 5.7, and why. Every other test that opens a database is.
 
-const KILL = "A killed connection can keep its locks on this build of the server, which stalls the run";
 const BATCHES = "It counts statements, and with no JSON_TABLE a batch is written row by row";
 const REF_LIMIT = "The page has a @Ref with a limit";
 
@@ -10,16 +9,8 @@ export const skippedRefusals = [
   /On MySQL 5\.7\.\d+, toman cannot write refs and findTOs by a key that is not one integer/,
 ];
 
-/** By glob. */
-export const skippedFiles: Record<string, string> = {
-  "test/transactions/bank.test.ts": KILL,
-  "test/fast-path/statement-limit.process.test.ts": "It starts a MariaDB of its own",
-};
-
 /** By a part of the test's full name, which is `file > suite > test`. */
 export const skippedTests: Record<string, string> = {
-  "a killed connection": KILL,
-  "a lost connection": KILL,
   "more than a packet holds, as a list": "Such a list travels through JSON_TABLE",
   "follows changeUser": "It logs in with no password",
   "of more values than a statement can bind [mysql] > takes few statements": BATCHES,

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach } from "vitest";
-import { skippedRefusals, skippedTests } from "./skipped.mjs";
+import { skippedRefusals, skippedTests } from "./skipped-on-5.7.mjs";
 
 beforeEach(({ task, skip }) => {
   for (const [name, reason] of Object.entries(skippedTests)) skip(task.fullName.includes(name), reason);
