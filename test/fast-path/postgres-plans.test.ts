@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import type { TOManager } from "toman";
+import { TOManager } from "toman";
 import { QueryFailedError } from "typeorm";
 import { beforeEach, expect, test } from "vitest";
 import { declareTO, describeEachDatabase } from "../support";
@@ -95,6 +95,53 @@ for (const [client, options] of Object.entries(clients)) {
           expect((await db.toMan.findTOOrFail(ItemTO, 1)).hits).toBe(0);
           await db.ds.query("deallocate all");
         }
+      });
+
+      test.each(["TypeORM", "plain SQL"])(
+        "fail none of the statements around a stale one, in a transaction that %s began",
+        async (owner) => {
+          await db.toMan.transaction((tx) => hit(tx, 3));
+          const runner = db.ds.createQueryRunner();
+          const toMan = new TOManager(runner.manager);
+          const add = () => runner.query("update item set hits = hits + 1 where id = 2");
+          try {
+            await hit(toMan, 1);
+            await runner.query("deallocate all");
+            await (owner === "TypeORM" ? runner.startTransaction() : runner.query("begin"));
+            await Promise.all([add(), hit(toMan, 1), add()]);
+            await (owner === "TypeORM" ? runner.commitTransaction() : runner.query("commit"));
+          } finally {
+            await runner.query("rollback");
+            await runner.release();
+          }
+          expect(await db.toMan.findTOs(ItemTO, [1, 2])).toMatchObject([{ hits: 2 }, { hits: 2 }]);
+        },
+      );
+
+      test("keep a transaction's isolation level, and its concurrent calls, past a stale first one", async () => {
+        await hit(db.toMan, 1);
+        await db.ds.query("deallocate all");
+        const work = (tx: TOManager) =>
+          Promise.all([hit(tx, 1), hit(tx, 2), tx.entityManager.query("show transaction_isolation")]);
+        const results = await db.toMan.transaction(work, { isolation: "SERIALIZABLE" });
+        expect(results).toEqual([2, 1, [{ transaction_isolation: "serializable" }]]);
+      });
+
+      test("leave a timeout to abort only its savepoint", async () => {
+        const SleepyTO = declareTO(
+          { id: "i.id = :id", read: "select i.id from Item i where function('pg_sleep', :seconds * 1.0) is not null" },
+          ["id"],
+        );
+        await db.toMan.transaction(async (tx) => {
+          await hit(tx, 1);
+          await tx.findTO(SleepyTO, 1, { seconds: 0 });
+          const late = tx.transaction(async (inner) => {
+            await inner.entityManager.query("set local statement_timeout = 200");
+            await inner.findTO(SleepyTO, 1, { seconds: 60 });
+          });
+          await expect(late).rejects.toThrow(/timeout/);
+          expect(await hit(tx, 1)).toBe(2);
+        });
       });
 
       test("never settle on a generic plan for a slow query", async () => {

@@ -98,8 +98,9 @@ function execute(link: Link<Client>, bound: BoundSql): Promise<Outcome> {
   if (owed?.sending) return owed.sending.then(() => execute(link, bound));
   const { statements, Query } = keptFor(client);
   const inTransaction = knownTransactionState(link);
-  // In a transaction, only a savepoint or its very start lets a stale statement be tried again.
-  const mayRetry = inTransaction === false || (inTransaction && Query);
+  // In a transaction, only a savepoint or its very start lets a stale statement be tried again. One that plain SQL
+  // began has no guard, so its owner's next statement could come between the failure and the undoing.
+  const mayRetry = inTransaction === false || (inTransaction && Query && runner.isTransactionActive);
   const statement = link.prepared && bound.reusable && mayRetry && !holdsDate(values) ? statements.use(sql) : undefined;
   const name = statement?.name;
   const mayBeStale = statement !== undefined && statement.runs > 1;

@@ -38,6 +38,8 @@ export class Guard {
   isInDoubt = false;
   private readonly mutex = new Mutex();
   private isExplained = false;
+  /** Whether statements that were started before toman came in may still be on their way to the connection. */
+  private hasStragglers: boolean;
 
   constructor(
     private readonly dataSource: DataSource,
@@ -46,6 +48,7 @@ export class Guard {
     private wasSeenOpen: boolean,
   ) {
     this.state = transactionStateOf(dataSource);
+    this.hasStragglers = !wasSeenOpen;
     if (!wasSeenOpen) this.doubt();
   }
 
@@ -66,10 +69,8 @@ export class Guard {
   /** Runs a statement in its turn, unless the transaction is lost by then. */
   run<T>(sql: string, values: unknown[] | undefined, send: () => MaybeAsync<T>): MaybeAsync<T> {
     return this.inTurn(() =>
-      this.isInDoubt
-        ? settle()
-            .then(() => this.check())
-            .then(() => this.attempt(sql, values, send))
+      this.isInDoubt || this.hasStragglers
+        ? this.catchUp().then(() => this.attempt(sql, values, send))
         : this.attempt(sql, values, send),
     );
   }
@@ -98,6 +99,12 @@ export class Guard {
     } catch {
       return undefined;
     }
+  }
+
+  private async catchUp(): Promise<void> {
+    this.hasStragglers = false;
+    await settle();
+    if (this.isInDoubt) await this.check();
   }
 
   private attempt<T>(sql: string, values: unknown[] | undefined, send: () => MaybeAsync<T>): MaybeAsync<T> {
