@@ -33,12 +33,8 @@ const entities = Object.values(keys).flatMap(({ column }, i) => [
   }),
 ]);
 async function seed(ds: any) {
-  for (const [
-    i,
-    {
-      stored: [a, b],
-    },
-  ] of Object.values(keys).entries()) {
+  for (const [i, { stored }] of Object.values(keys).entries()) {
+    const [a, b] = stored;
     await ds.query(`insert into bill${i} (id, tenant, version) values (${a}, 1, 1), (${b}, 2, 1)`);
     await ds.query(`insert into line${i} (id, text, bill) values (1, 'a', ${a}), (2, 'b', ${a}), (3, 'c', ${b})`);
   }
@@ -75,4 +71,48 @@ describeEachDatabase("a parent that is not selected first", { entities, seed }, 
       await db.toMan.updateTOs([bill(ids[0], 2, 4), bill(ids[1], 1, 3, 5)]);
       expect(await Promise.all(stored.map(linesOf))).toEqual([[4], [3, 5]]);
     });
+});
+
+const part = { type: Number, primary: true };
+const withTwoPartKeys = {
+  entities: [
+    new EntitySchema<any>({
+      name: "Book",
+      columns: { id: part, tenant: part },
+      uniques: [{ columns: ["id"] }],
+      relations: { pages: { type: "one-to-many", target: "Page", inverseSide: "book" } },
+    }),
+    new EntitySchema<any>({
+      name: "Page",
+      columns: { id: part, text: { type: String } },
+      relations: { book: { type: "many-to-one", target: "Book" } },
+    }),
+  ],
+  async seed({ manager }: any) {
+    const books = [1, 2].map((id) => ({ id, tenant: 5 }));
+    await manager.insert("Book", books);
+    await manager.insert(
+      "Page",
+      [0, 0, 1].map((book, i) => ({ id: i + 1, text: "", book: books[book] })),
+    );
+  },
+};
+
+describeEachDatabase("a parent whose primary key has two parts", withTwoPartKeys, (db) => {
+  beforeEach(db.reset);
+  const PageTO = declareTO(
+    { id: "p.id = :id", read: "from Page p order by p.id", write: "update Page p set p.text = :text" },
+    { id: Prop(), text: Prop() },
+  );
+
+  test.each(["b.id = :id", "b.tenant = 5 and b.id = :id"])("has its own children written, by %s", async (id) => {
+    const BookTO = declareTO(
+      { id, read: "from Book b", write: "update Book b set b.pages = :pages" },
+      { id: Prop(), pages: Ref(() => PageTO, { path: "b.pages", owned: true }) },
+    );
+    const books = await db.toMan.findTOs(BookTO, [1, 2]);
+    books[0]!.pages[1] = Object.assign(new PageTO(), { id: 9, text: "new" });
+    await db.toMan.updateTO(books[0]!);
+    expect(await db.toMan.findTOs(BookTO, [1, 2])).toEqual(books);
+  });
 });

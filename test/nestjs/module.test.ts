@@ -135,6 +135,12 @@ describe("the manager", () => {
     expect((await send(app, "GET /photos")).status).toBe(500);
     await expect(app.get(TOManager).findTO(PhotoTO, 1)).rejects.toThrow(/userId/);
   });
+
+  it("passes batchFinds on", async () => {
+    const toMan = (await start({ imports: [TomanModule.forRoot({ batchFinds: true })] })).get(TOManager);
+    const statements = await db.statementsOf(() => Promise.all([1, 2].map((id) => toMan.findTOOrFail(TagTO, id))));
+    expect(statements).toHaveLength(1);
+  });
 });
 
 describe("the start stops for", () => {

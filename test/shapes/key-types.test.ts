@@ -43,6 +43,9 @@ function keyTypes(kind: DatabaseKind): Record<string, KeyType> {
       stored: [bytes("00fe"), bytes("00ff")],
       ids: [Buffer.from([0, 254]), Buffer.from([0, 255])],
     },
+    ...(kind === "mysql" && {
+      bits: { column: { type: "bit", precision: 16 }, stored: ["258", "259"], ids: [Buffer.from([1, 2]), 259n] },
+    }),
     transformed: { column: { type: "integer", transformer: prefixed }, stored: ["1", "2"], ids: ["K1", "K2"] },
   };
 }

@@ -68,8 +68,8 @@ export class JsonValues {
   }
 
   /** Makes a column of `table` act as a placeholder would. */
-  asValue(cell: string, { type }: Parameter): string {
-    if (type.kind === "binary") return `UNHEX(${cell})`;
+  asValue(cell: string, { type, exact }: Parameter): string {
+    if (type.kind === "binary" || (type.column?.type === "bit" && !exact)) return `UNHEX(${cell})`;
     // Beside text in a CASE, a stored float would be cut to six digits.
     if (type.kind === "float") return `(${cell} + 0e0)`;
     return castTarget(type) ? cell : yielding(cell);

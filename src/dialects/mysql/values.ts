@@ -17,6 +17,17 @@ function bitBytes(sql: string, { precision, length }: Column): string {
   return `UNHEX(LPAD(${hex}, GREATEST(${digits}, LENGTH(${hex})), '0'))`;
 }
 
+/** A bit column's value has one form, so that a table of values can hold it too. */
+function toBits(value: unknown): unknown {
+  if (typeof value === "string") return Buffer.from(value);
+  if (typeof value !== "boolean" && typeof value !== "bigint" && !Number.isInteger(value)) return value;
+  const bytes = Buffer.alloc(8);
+  const number = BigInt(value as number);
+  if (number < 0n) bytes.writeBigInt64BE(number);
+  else bytes.writeBigUInt64BE(number);
+  return bytes;
+}
+
 interface Options extends TimeOptions {
   readonly legacySpatialSupport?: boolean;
   readonly supportBigNumbers?: boolean;
@@ -55,7 +66,8 @@ export function valueRules(driver: Driver, isMariaDb: boolean): Partial<Dialect>
     keyCharacters: PIECE_CHARACTERS,
     parameter: typed,
     list: lists(json),
-    bindValue: (value, { kind }, purpose) => {
+    bindValue: (value, { kind, column }, purpose) => {
+      if (kind === "other" && column?.type === "bit") return toBits(value);
       if (isDate(value)) return timestamps.write(value, purpose);
       if (kind === "timestamp") return storedTextFor(value as string, purpose);
       // Beside a double in a CASE, a stored decimal would become one too.

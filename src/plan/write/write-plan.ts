@@ -103,7 +103,9 @@ export function compileWrite(
     ? repeatableChange(planning, { ...change, where: [...change.where, ...guarding] })
     : undefined;
   const inPlace = relations.length === 0 ? statement : undefined;
-  const isByPrimaryKey = key?.every(({ column }, i) => sameColumn(column, root.entity.primaryColumns[i]));
+  const { primaryColumns } = root.entity;
+  const isByPrimaryKey =
+    key?.length === primaryColumns.length && key.every(({ column }, i) => sameColumn(column, primaryColumns[i]));
   const changesKey = settings.some(
     ({ column }) => column.isPrimary || key?.some((part) => sameColumn(part.column, column)),
   );
