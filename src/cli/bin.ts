@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { UNFINISHED } from "./outcome";
 import { run } from "./run";
 
 let finished = false;
@@ -6,7 +7,7 @@ let finished = false;
 // A module that calls process.exit(0), or waits for ever, would otherwise look like a pass.
 process.on("exit", () => {
   if (finished) return;
-  console.error("toman: One of your modules ended the process, or never finished loading. Leave it out.");
+  console.error(`toman: ${UNFINISHED}`);
   process.exitCode = 2;
 });
 

@@ -41,11 +41,11 @@ export function holds(project: Project, declared: TS.Type, shape: Shape): boolea
     case "array":
       return (
         (!!own && checker.isArrayLikeType(own) && takes(own)) ||
-        parts.some(
-          (part) =>
-            checker.isArrayLikeType(part) &&
-            holds(project, part.getNumberIndexType() ?? checker.getAnyType(), shape.of),
-        )
+        parts.some((part) => {
+          const element = part.getNumberIndexType() ?? checker.getAnyType();
+          const takesNull = !shape.holdsNull || checker.isTypeAssignableTo(checker.getNullType(), element);
+          return checker.isArrayLikeType(part) && takesNull && holds(project, element, shape.of);
+        })
       );
     case "to":
       return takes(instanceType(project.modules, shape.cls));

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { messageOf } from "../errors/describe";
 import { suggest } from "../errors/suggest";
-import { Misuse } from "./outcome";
+import { Halted, Misuse, printFindings } from "./outcome";
 
 const HELP = `Usage:
-  toman check    -d <data source> [--strict] <files or globs>
+  toman check    -d <data source> [--strict] [--connect] [--watch] <files or globs>
   toman sql      -d <data source> <file> [Class]
   toman generate -d <data source> [--check] <toman.yaml>
   toman generate -d <data source> --entity <Entity> [--name <Class>] [--out <folder>]
@@ -17,9 +17,12 @@ Commands:
   generate   Writes TO classes from a YAML file, or one class from an entity
 
 Options:
-  -d, --dataSource <file>   A TypeScript or JavaScript module that exports a DataSource. It is never connected
+  -d, --dataSource <file>   A TypeScript or JavaScript module that exports a DataSource. Only --connect connects
   -p, --project <file>      The tsconfig to use. Default: the one nearest to the data source
+      --scopes <file>       A module that exports your manager's scopes, as an array named scopes
       --strict              Makes warnings findings
+      --connect             Has the database prepare each statement, and compares its columns with the entities. It changes nothing
+  -w, --watch               Checks again whenever a file is saved
       --check               Writes nothing, and fails if the files are out of date
       --entity <Entity>     The entity to write a class for
       --name <Class>        That class's name. Default: the entity's, with TO after it
@@ -32,7 +35,10 @@ Exit status: 0 when all is well, 1 on findings, 2 on misuse.`;
 const OPTIONS = {
   dataSource: { type: "string", short: "d" },
   project: { type: "string", short: "p" },
+  scopes: { type: "string" },
   strict: { type: "boolean" },
+  connect: { type: "boolean" },
+  watch: { type: "boolean", short: "w" },
   check: { type: "boolean" },
   entity: { type: "string" },
   name: { type: "string" },
@@ -42,7 +48,7 @@ const OPTIONS = {
 } as const;
 
 const OWN_OPTIONS = new Map([
-  ["check", ["strict"]],
+  ["check", ["strict", "connect", "watch"]],
   ["sql", []],
   ["generate", ["check", "entity", "name", "out"]],
 ]);
@@ -73,13 +79,19 @@ async function dispatch(args: string[]): Promise<number> {
   if (command === undefined) throw new Misuse(`A command is missing.\n\n${HELP}`);
   const own = OWN_OPTIONS.get(command);
   if (!own) throw new Misuse(`Unknown command "${command}".${suggest(command, OWN_OPTIONS.keys())}`);
-  const stray = Object.keys(values).find((option) => !["dataSource", "project", ...own].includes(option));
+  const stray = Object.keys(values).find((option) => !["dataSource", "project", "scopes", ...own].includes(option));
   if (stray) throw new Misuse(`${command} does not take --${stray}.`);
   if (!values.dataSource) throw new Misuse(`${command} needs -d <file>: the module that exports your DataSource.`);
 
   // Loaded late, so that --help works where TypeORM is not installed.
-  const setting = { dataSource: values.dataSource, project: values.project };
-  if (command === "check") return (await import("./check/check.js")).check(setting, operands, values.strict ?? false);
+  const setting = { dataSource: values.dataSource, project: values.project, scopes: values.scopes };
+  if (command === "check") {
+    if (operands.length === 0)
+      throw new Misuse('check needs the files of your TO classes, as in: toman check -d data-source.ts "src/**/*.ts"');
+    const request = { setting, patterns: operands, connect: values.connect ?? false };
+    if (values.watch) return (await import("./watch/watch.js")).watch(request);
+    return (await import("./check/check.js")).check(request, values.strict ?? false);
+  }
   if (command === "sql") return (await import("./sql.js")).printSql(setting, operands);
   return (await import("./generate/generate.js")).generate(setting, operands, values);
 }
@@ -89,6 +101,10 @@ export async function run(args: string[]): Promise<number> {
   try {
     return await dispatch(args);
   } catch (error) {
+    if (error instanceof Halted) {
+      printFindings(error.findings);
+      return 1;
+    }
     // A stack helps only where the fault is toman's own, and not the call's or the file system's.
     const isExpected = error instanceof Misuse || (error instanceof Error && "syscall" in error);
     console.error(isExpected ? `toman: ${error.message}` : error);

@@ -1,6 +1,8 @@
 import type TS from "typescript";
-import type { Field, ReadModel } from "../resolve/classes/read-model";
-import type { Expr } from "../resolve/model/query-tree";
+import { resolveRead, type Field, type ReadModel, type RefField } from "../resolve/classes/read-model";
+import { baseEntity, type Entity } from "../resolve/model/entity-model";
+import type { ColumnExpr, Expr } from "../resolve/model/query-tree";
+import { Resolution } from "../resolve/model/resolution";
 import { describeField, type DescriptionOf, type ShapeOf } from "../values/description";
 import { declaredMember, declaredProperty, type DeclaredProperty } from "./project/declarations";
 import type { Project } from "./project/project";
@@ -14,6 +16,8 @@ interface Types {
 interface Notes {
   /** The entity's own word on it, which is all there is for JSON, getters and transformers. */
   readonly declared?: DeclaredProperty | undefined;
+  /** For an array: whether an element can be null. */
+  readonly holdsNull?: boolean;
 }
 
 /** A field's description, with what the entity's source adds to it. */
@@ -24,6 +28,8 @@ export type Shape = Given["shape"];
 export function givenFor(project: Project, model: ReadModel, field: Field): Given {
   const described = describeField(model, field, project.planning);
   const shape = withDeclared(project, described.shape);
+  if (field.kind === "ref" && field.ref.isValues && shape.is === "array")
+    return { shape: collectedValues(project, field), nullable: false };
   if (field.kind === "ref") return { shape, nullable: described.nullable };
   if (field.kind === "value") return { shape, nullable: described.nullable && mayGiveNull(project, field.expr, shape) };
   const { owner, embedded, getter } = field;
@@ -31,6 +37,17 @@ export function givenFor(project: Project, model: ReadModel, field: Field): Give
   const declared = declaredProperty(project.modules, owner.entity, path);
   const getterGivesNull = getter !== undefined && declared && namesNull(project, declared);
   return { shape: { ...shape, declared }, nullable: described.nullable || Boolean(getterGivesNull) };
+}
+
+/** The array that a path through a collection gives. */
+function collectedValues(project: Project, { ref, relationId }: RefField): Shape {
+  const nested = resolveRead(ref.target, new Resolution(project.planning.catalog));
+  const { shape, nullable } = givenFor(project, nested, nested.fields[0]!);
+  if (!relationId || shape.is !== "unknown") return { is: "array", of: shape, holdsNull: nullable };
+  // Only the entity says what a composite key looks like.
+  const { parent, property } = relationId;
+  const declared = declaredProperty(project.modules, parent.entity, [property.propertyName]);
+  return declared ? { is: "unknown", declared } : { is: "array", of: shape };
 }
 
 function withDeclared(project: Project, shape: ShapeOf): Shape {
@@ -50,10 +67,25 @@ function mayGiveNull(project: Project, expr: Expr, { declared }: Shape): boolean
   if (expr.op === "call" && expr.name === "native") return false;
   const { column } = expr.type;
   if (expr.op !== "column" || expr.source.optional || !column) return true;
+  // TypeORM makes a single-table child's columns nullable for the sake of its siblings' rows, and forgets what they were.
+  if (expr.column === column && isChildColumn(expr)) return declared ? namesNull(project, declared) : true;
   // The entity model does not know whether these can be null, and the entity's class may.
   const isUnsaid = column.transformer || column.isVirtualProperty || column.entityMetadata.tableType === "view";
   if (!isUnsaid || expr.column !== column) return true;
   return declared ? namesNull(project, declared) : column.isNullable;
+}
+
+/** Whether the column is not one of the table's base entity, and every row of the source is of a type that has it. */
+function isChildColumn({ source, column }: ColumnExpr): boolean {
+  const isDeclaredBy = ({ target }: Entity): boolean =>
+    typeof target === "function" &&
+    (target === column.target || Object.prototype.isPrototypeOf.call(column.target, target));
+  return (
+    !column.embeddedMetadata &&
+    !column.relationMetadata &&
+    isDeclaredBy(source.entity) &&
+    !isDeclaredBy(baseEntity(source.entity))
+  );
 }
 
 function namesNull({ modules }: Project, { type }: DeclaredProperty): boolean {
@@ -73,7 +105,7 @@ function structuralText(shape: Shape, named: (shape: Shape) => string | undefine
     case "members":
       return shape.members.map((member) => JSON.stringify(member)).join(" | ");
     case "array": {
-      const element = typeText({ shape: shape.of, nullable: false }, named);
+      const element = typeText({ shape: shape.of, nullable: shape.holdsNull ?? false }, named);
       return element.includes(" | ") ? `(${element})[]` : `${element}[]`;
     }
     case "object":

@@ -6,9 +6,10 @@ export interface Site {
   readonly owner: object;
   /** The decorated field. Absent for the `@TO` decorator. */
   readonly field?: string;
-  /** The fragment that holds the fault, and the offset in it. */
+  /** The fragment that holds the fault, and where in it the fault starts and ends. */
   readonly text?: string;
   readonly offset?: number;
+  readonly end?: number;
 }
 
 export interface Fault {

@@ -1,5 +1,5 @@
 import { TOQueryError } from "../errors/errors";
-import { definitionError, type Site } from "../errors/faults";
+import { definitionError, type Fault, type Site } from "../errors/faults";
 
 /** A piece of query text, with what an error needs to point at it. */
 export interface Fragment {
@@ -30,10 +30,14 @@ export function pointAt({ text, label }: Fragment, span: Span, message: string):
   return `${label}: ${message}\n  ${line.replace(/\s/g, " ").trimEnd()}\n  ${" ".repeat(before.length)}${carets}`;
 }
 
+export function faultAt(fragment: Fragment, span: Span, message: string): Fault {
+  const site = fragment.site && { ...fragment.site, text: fragment.text, offset: span.start, end: span.end };
+  return { message: pointAt(fragment, span, message), site };
+}
+
 export function fail(fragment: Fragment, span: Span, message: string): never {
-  const full = pointAt(fragment, span, message);
-  if (!fragment.site) throw new TOQueryError(full);
-  throw definitionError({ message: full, site: { ...fragment.site, text: fragment.text, offset: span.start } });
+  const fault = faultAt(fragment, span, message);
+  throw fault.site ? definitionError(fault) : new TOQueryError(fault.message);
 }
 
 export function wholeOf(fragment: Fragment): Span {

@@ -194,10 +194,10 @@ it.each([
 });
 
 it("says which TypeScript versions work", () => {
-  const user = project({ "node_modules/typescript/package.json": '{ "version": "7.0.2" }' });
+  const user = project({ "node_modules/typescript/package.json": '{ "version": "5.3.3" }' });
   expect(user.run("check", "src")).toEqual({
     status: 2,
-    output: expect.stringContaining("TypeScript 7.0.2, and toman works with TypeScript 5.4 to 6.x"),
+    output: expect.stringContaining("TypeScript 5.3.3, and toman needs 5.4 or later. Run: npm install"),
   });
 });
 

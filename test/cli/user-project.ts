@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -99,6 +99,11 @@ export class UserProject {
 
   toman(...args: string[]) {
     return this.node(join(this.modules, "toman/dist/cli/bin.js"), ...args);
+  }
+
+  /** Starts the command, and leaves it running. */
+  start(...args: string[]) {
+    return spawn(process.execPath, [join(this.modules, "toman/dist/cli/bin.js"), ...args], { cwd: this.folder });
   }
 
   /** With the usual data source. */

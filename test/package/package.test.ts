@@ -5,8 +5,9 @@ import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { attempt, checkout, linkSqlite, locked, pack, publishToGit, run, scratchFolder } from "./outside";
 
-// An install is the slow part, so three of them share out the sources and versions.
+// An install is the slow part, so four of them share out the sources and versions.
 const INSTALLS = [
+  { from: "npm pack", typescript: "7.1.2", typeorm: locked("typeorm") },
   { from: "npm pack", typescript: locked("typescript"), typeorm: locked("typeorm") },
   { from: "npm pack", typescript: "5.4.5", typeorm: locked("typeorm-0.3") },
   { from: "a git URL", typescript: "5.4.5", typeorm: locked("typeorm") },
@@ -74,6 +75,10 @@ describe.each(INSTALLS)("from $from, with TypeScript $typescript and TypeORM $ty
         compilerOptions: { ...compilerOptions, experimentalDecorators: style === "legacy" },
       });
     }
+  });
+
+  it("leaves the project its own tsc", async () => {
+    expect(await run(project, bin("tsc"), "--version")).toBe(`Version ${install.typescript}\n`);
   });
 
   describe.each(DECORATORS)("with $style decorators", ({ style, mark }) => {

@@ -8,7 +8,7 @@ import type { ViteUserConfig } from "vitest/config";
 const root = fileURLToPath(new URL("../..", import.meta.url));
 
 /** These install from the registry, and have a config of their own. */
-const OWN_CONFIG = ["test/package/**", "test/add-ons/**"];
+const OWN_CONFIG = ["test/package/**", "test/add-ons/**", "test/runtimes/**"];
 
 /** Tests that start a program or run the compiler. */
 const PROCESS_TESTS = [

@@ -3,40 +3,57 @@ import { Faults } from "../../errors/faults";
 import { ClassSource } from "../../resolve/classes/class-source";
 import { resolveSoundFields } from "../../resolve/classes/read-model";
 import { Resolution } from "../../resolve/model/resolution";
+import { checkAgainstDatabase } from "../connect/connect";
 import { counted, Misuse, printFindings, type Finding } from "../outcome";
 import { classNode } from "../project/declarations";
-import { openProject, type Project, type Setting } from "../project/project";
+import { modulesOf, openProject, type Project, type Setting } from "../project/project";
 import { faultsOf, filesOf, findingOf, loadClasses } from "../project/to-classes";
 import { checkFieldTypes } from "./field-types";
+import { summaryOf, type Report } from "./report";
 import { warningsOf } from "./warnings";
 
-export async function check(setting: Setting, patterns: readonly string[], strict: boolean): Promise<number> {
-  if (patterns.length === 0)
-    throw new Misuse('check needs the files of your TO classes, as in: toman check -d data-source.ts "src/**/*.ts"');
+export interface CheckRequest {
+  readonly setting: Setting;
+  readonly patterns: readonly string[];
+  readonly connect: boolean;
+}
+
+export async function check(request: CheckRequest, strict: boolean): Promise<number> {
+  const report = await examine(request);
+  const findings = printFindings(report.findings);
+  console.log(summaryOf({ ...report, findings }));
+  return findings.some(({ severity }) => strict || severity === "error") ? 1 : 0;
+}
+
+export async function examine(
+  { setting, patterns, connect }: CheckRequest,
+  modules = modulesOf(setting),
+): Promise<Report> {
   const files = filesOf(patterns);
-  const project = await openProject(setting, files);
+  const project = await openProject(setting, files, modules);
   const { classes, failures } = await loadClasses(project, files);
   if (classes.length === 0 && failures.length === 0)
     throw new Misuse(`No TO class was found in ${patterns.join(", ")}.`);
 
-  const findings = printFindings([...failures, ...classes.flatMap((cls) => checkClass(project, cls))]);
-  const errors = findings.filter(({ severity }) => severity === "error").length;
-  const warnings = findings.length - errors;
-  const untyped = classes.filter((cls) => !classNode(project.modules, cls)).length;
-  const note = untyped > 0 ? ` ${untyped} of them had no TypeScript types to compare.` : "";
-  console.log(
-    `Checked ${counted(classes.length, "TO class", "TO classes")}: ${counted(errors, "error")}, ${counted(warnings, "warning")}.${note}`,
-  );
-  return errors > 0 || (strict && warnings > 0) ? 1 : 0;
+  const faults = new Map(classes.map((cls) => [cls, faultsOf(project, cls)]));
+  const findings = [...failures, ...classes.flatMap((cls) => [...faults.get(cls)!, ...checkClass(project, cls)])];
+  const untyped = classes.filter((cls) => !classNode(modules, cls)).length;
+  const notes = untyped > 0 ? [`${untyped} of them had no TypeScript types to compare.`] : [];
+  if (connect) {
+    const sound = classes.filter((cls) => faults.get(cls)!.length === 0);
+    const result = await checkAgainstDatabase(project, sound);
+    findings.push(...result.findings);
+    notes.push(`The database prepared ${counted(result.prepared, "statement")}.`);
+  }
+  return { classes: classes.length, findings, notes };
 }
 
 function checkClass(project: Project, cls: TOClass): Finding[] {
-  const faults = faultsOf(project, cls);
   // One faulty field does not hide what is wrong with the others.
   const model = new Faults().attempt(() =>
     resolveSoundFields(new ClassSource(cls), new Resolution(project.planning.catalog), new Faults()),
   );
-  if (!model) return faults;
+  if (!model) return [];
   const warnings = warningsOf(project, model).map((warning) => findingOf(project, cls, warning, "warning"));
-  return [...faults, ...checkFieldTypes(project, model), ...warnings];
+  return [...checkFieldTypes(project, model), ...warnings];
 }

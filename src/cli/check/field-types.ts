@@ -1,5 +1,7 @@
 import type TS from "typescript";
+import type { ClassSource } from "../../resolve/classes/class-source";
 import type { Field, ReadModel } from "../../resolve/classes/read-model";
+import { discriminatorValues } from "../../resolve/model/entity-model";
 import { shapeOfValue } from "../../values/description";
 import { holds } from "../field-contents";
 import type { Finding } from "../outcome";
@@ -7,13 +9,29 @@ import { instanceType } from "../project/declarations";
 import { positionOfNode } from "../project/positions";
 import type { Project } from "../project/project";
 import { givenFor, typeText, type Given, type Shape } from "../shapes";
+import { schemaMismatch } from "./field-schemas";
+import { typeInJson } from "./json-types";
+import { optionType } from "./option-types";
 
 /** A finding for each field whose declared type cannot hold what the query gives it. */
 export function checkFieldTypes(project: Project, model: ReadModel): Finding[] {
-  const instance = instanceType(project.modules, model.source.cls);
+  // Through its base class a subtype's joins are left joins, so its own query does not tell all.
+  const ofSubtypes = model.subtypes.flatMap(({ source, fields }) =>
+    checkFields(
+      project,
+      model,
+      source,
+      fields.filter((field) => !model.fields.includes(field)),
+    ),
+  );
+  return [...checkFields(project, model, model.source, model.fields), ...ofSubtypes];
+}
+
+function checkFields(project: Project, model: ReadModel, source: ClassSource, fields: readonly Field[]): Finding[] {
+  const instance = instanceType(project.modules, source.cls);
   if (!instance) return [];
   const { checker, ts } = project.modules.compiler;
-  return model.fields.flatMap((field): Finding[] => {
+  return fields.flatMap((field): Finding[] => {
     const symbol = instance.getProperty(field.name);
     const setter = symbol?.declarations?.find(ts.isSetAccessor);
     const node = setter ?? symbol?.valueDeclaration;
@@ -21,16 +39,27 @@ export function checkFieldTypes(project: Project, model: ReadModel): Finding[] {
     const declared = setter?.parameters[0]
       ? checker.getTypeAtLocation(setter.parameters[0])
       : checker.getTypeOfSymbol(symbol);
-    const problem = mismatchOf(
-      project,
-      field,
-      withOptions(project, field, givenFor(project, model, field), node),
-      declared,
-    );
+    const given = withOptions(project, field, refined(project, model, field, declared), node);
+    const problem = mismatchOf(project, field, given, declared) ?? schemaMismatch(project, field, node, declared);
     if (!problem) return [];
-    const message = `${model.source.name}.${field.name}: It is declared as ${checker.typeToString(declared)}, but ${problem}`;
+    const message = `${source.name}.${field.name}: It is declared as ${checker.typeToString(declared)}, but ${problem}`;
     return [{ ...positionOfNode(ts.getNameOfDeclaration(node) ?? node), severity: "error", message }];
   });
+}
+
+/** What a field is given, with what is known of a row's type and of the inside of JSON. */
+function refined(project: Project, model: ReadModel, field: Field, declared: TS.Type): Given {
+  const given = givenFor(project, model, field);
+  if (field.kind !== "value") return given;
+  const inJson = typeInJson(project, field.expr);
+  if (inJson) return { ...given, shape: { is: "types", types: inJson } };
+  const { expr } = field;
+  if (expr.op !== "column" || !expr.column.isDiscriminator || holds(project, declared, given.shape)) return given;
+  // A table's base entity seldom has rows of its own, so a union need not name it.
+  const { entity } = expr.source;
+  const members =
+    discriminatorValues(entity) ?? entity.childEntityMetadatas.map((child) => String(child.discriminatorValue));
+  return given.shape.is === "string" && members.length > 0 ? { ...given, shape: { is: "members", members } } : given;
 }
 
 function mismatchOf(project: Project, field: Field, given: Given, declared: TS.Type): string | undefined {
@@ -60,17 +89,7 @@ function withOptions(project: Project, { options }: Field, given: Given, node: T
   const nullable = given.nullable && (options.default === undefined || options.default === null);
   if (!options.transformer) return { shape: given.shape, nullable };
   const { checker, ts } = project.modules.compiler;
-  const typeOf = (holder: TS.Type | undefined, name: string): TS.Type | undefined => {
-    const property = holder?.getProperty(name);
-    return property && checker.getTypeOfSymbol(property);
-  };
-  const decorators = (ts.canHaveDecorators(node) && ts.getDecorators(node)) || [];
-  const [signature] = decorators
-    .flatMap(({ expression }) => (ts.isCallExpression(expression) ? [...expression.arguments] : []))
-    .flatMap(
-      (argument) =>
-        typeOf(typeOf(checker.getTypeAtLocation(argument), "transformer"), "from")?.getCallSignatures() ?? [],
-    );
+  const [signature] = optionType(project, node, ["transformer", "from"])?.getCallSignatures() ?? [];
   const result = signature?.getReturnType();
   const parts = result?.isUnion() ? result.types : result ? [result] : [];
   // A converter's result is its own type, or the null that it was given.

@@ -1,7 +1,7 @@
 import { declarationOf } from "../../declaration/registry";
 import type { TOClass } from "../../declaration/types";
 import { Faults, type Fault } from "../../errors/faults";
-import { pointAt, wholeOf, type Fragment, type Span } from "../../language/fragment";
+import { faultAt, wholeOf } from "../../language/fragment";
 import { tokenize } from "../../language/lexer";
 import { parseSelect } from "../../language/parser";
 import { passedListeners } from "../../plan/write/passed-listeners";
@@ -13,6 +13,7 @@ import { descendantsOf, parameterNames } from "../../resolve/model/tree-search";
 import { yieldsAtMostOneRow } from "../../resolve/model/uniqueness";
 import { classNode } from "../project/declarations";
 import type { Project } from "../project/project";
+import { undeclaredJsonKeys } from "./json-types";
 
 /** What is legal in a class, but probably not meant. */
 export function warningsOf(project: Project, model: ReadModel): Fault[] {
@@ -23,6 +24,7 @@ export function warningsOf(project: Project, model: ReadModel): Fault[] {
     ...unheardWrites(project, model),
     ...unguardedWrites(project, model),
     ...unwrittenOwned(project, model),
+    ...undeclaredJsonKeys(project, model),
   ];
 }
 
@@ -39,7 +41,7 @@ function unguardedWrites(project: Project, read: ReadModel): Fault[] {
   return parameterNames(narrowing(model.read.query))
     .filter((name) => !guarding.includes(name))
     .map((name) =>
-      at(
+      faultAt(
         fragment,
         tokenize(fragment).find(({ kind, value }) => kind === "parameter" && value === name) ?? wholeOf(fragment),
         `:${name} limits what is read, but guards no write. If it is an access rule, make it one of the manager's scopes, or repeat it in the write's where.`,
@@ -74,13 +76,6 @@ function unheardWrites(project: Project, read: ReadModel): Fault[] {
   const model = writeModelOf(project, read);
   const message = model && passedListeners(model);
   return message ? [{ message, site: { owner: read.source.cls } }] : [];
-}
-
-function at(fragment: Fragment, span: Span, message: string): Fault {
-  return {
-    message: pointAt(fragment, span, message),
-    site: { ...fragment.site!, text: fragment.text, offset: span.start },
-  };
 }
 
 function unfilledFields(project: Project, { source }: ReadModel): Fault[] {
@@ -147,7 +142,13 @@ function unreadElements({ modules }: Project, { source, items }: ReadModel): Fau
     const label = `${(owner as TOClass).name}.read`;
     return isBound || isNamed || isSubject
       ? []
-      : [at({ ...read, label }, expression, `No field reads this element. Bind one with @Index(${i}), or remove it.`)];
+      : [
+          faultAt(
+            { ...read, label },
+            expression,
+            `No field reads this element. Bind one with @Index(${i}), or remove it.`,
+          ),
+        ];
   });
 }
 
@@ -158,5 +159,5 @@ function looseId(model: ReadModel): Fault[] {
   const query = { ...model.query, where: [...model.query.where, condition] };
   const message =
     "This may match several rows. Compare a whole primary key or unique key with =, and join no collection without grouping.";
-  return yieldsAtMostOneRow(query) ? [] : [at(id, wholeOf(id), message)];
+  return yieldsAtMostOneRow(query) ? [] : [faultAt(id, wholeOf(id), message)];
 }

@@ -1,46 +1,45 @@
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import type TS from "typescript";
-import { Misuse, shown } from "../outcome";
+import { Misuse, positionIn, shown, type Position } from "../outcome";
+import { readConfig } from "./tsconfig";
+import { loadTypeScript } from "./typescript";
 
 export type TypeScript = typeof TS;
-
-const SUPPORTED = "TypeScript 5.4 to 6.x";
 
 export function isTypeScriptFile(file: string): boolean {
   return /\.[cm]?tsx?$/.test(file);
 }
 
-function loadTypeScript(near: string): TypeScript {
-  for (const from of [near, join(process.cwd(), "index.js"), __filename]) {
-    const require = createRequire(from);
-    let version: string;
-    try {
-      ({ version } = require("typescript/package.json") as { version: string });
-    } catch {
-      continue;
-    }
-    const [major = 0, minor = 0] = version.split(".").map(Number);
-    if (major === 6 || (major === 5 && minor >= 4)) return require("typescript") as TypeScript;
-    throw new Misuse(`This project has TypeScript ${version}, and toman works with ${SUPPORTED}.`);
+/** A file does not compile. */
+export class SyntaxFault extends SyntaxError {
+  constructor(
+    readonly position: Position,
+    readonly problem: string,
+  ) {
+    super(`${shown(position.file)}:${position.line}:${position.column}: ${problem}`);
   }
-  throw new Misuse(`Reading ${shown(near)} needs ${SUPPORTED}. Run: npm install --save-dev typescript@6`);
 }
 
-/** The user's own TypeScript, with the user's own tsconfig. */
+/** TypeScript, with the user's own tsconfig. */
 export class Compiler {
   readonly ts: TypeScript;
   readonly options: TS.CompilerOptions;
   /** All that the tsconfig includes. */
   readonly projectFiles: readonly string[];
+  /** The tsconfig, and those that it extends. */
+  readonly configFiles: readonly string[];
   private readonly roots = new Set<string>();
   private readonly host: TS.CompilerHost;
   private current: TS.Program | undefined;
 
   constructor(near: string, tsconfig: string | undefined) {
-    const ts = (this.ts = loadTypeScript(near));
-    const parsed = readConfig(ts, tsconfig ? resolve(tsconfig) : ts.findConfigFile(dirname(near), existsSync));
+    const loaded = loadTypeScript(near);
+    const ts = (this.ts = loaded.ts);
+    const configFile = tsconfig ? resolve(tsconfig) : ts.findConfigFile(dirname(near), existsSync);
+    const parsed = readConfig(loaded, configFile);
+    const { extendedSourceFiles = [] } = (parsed.options.configFile ?? {}) as Partial<TS.TsConfigSourceFile>;
+    this.configFiles = configFile ? [configFile, ...extendedSourceFiles] : [];
     this.projectFiles = parsed.fileNames;
     const { target = ts.ScriptTarget.ES2022 } = parsed.options;
     this.options = {
@@ -85,7 +84,10 @@ export class Compiler {
   emit(file: string): string {
     const source = this.sourceOf(file);
     const [fault] = this.program.getSyntacticDiagnostics(source);
-    if (fault) throw new SyntaxError(this.ts.formatDiagnostic(fault, this.host).trim());
+    if (fault) {
+      const problem = this.ts.flattenDiagnosticMessageText(fault.messageText, " ");
+      throw new SyntaxFault(positionIn(file, source.text, fault.start, fault.length), problem);
+    }
     let output: string | undefined;
     this.program.emit(source, (name, text) => (output = /\.[cm]?jsx?$/.test(name) ? text : output));
     // The program emits nothing for a file that it takes for a library's.
@@ -103,28 +105,4 @@ export class Compiler {
 
 function fail(message: string): never {
   throw new Misuse(message);
-}
-
-function readConfig(ts: TypeScript, file: string | undefined): TS.ParsedCommandLine {
-  const describe = ({ messageText }: TS.Diagnostic): string => ts.flattenDiagnosticMessageText(messageText, "\n");
-  if (!file) {
-    const compilerOptions = {
-      strict: true,
-      module: "preserve",
-      experimentalDecorators: true,
-      emitDecoratorMetadata: true,
-    };
-    return ts.parseJsonConfigFileContent({ compilerOptions }, ts.sys, process.cwd());
-  }
-  const parsed = ts.getParsedCommandLineOfConfigFile(
-    file,
-    {},
-    { ...ts.sys, onUnRecoverableConfigFileDiagnostic: (fault) => fail(describe(fault)) },
-  )!;
-  const NO_INPUTS = [18002, 18003];
-  const fault = parsed.errors.find(({ code }) => !NO_INPUTS.includes(code));
-  if (fault) fail(`${shown(file)}: ${describe(fault)}`);
-  if (parsed.fileNames.length === 0 && parsed.projectReferences)
-    fail(`${shown(file)} only refers to other projects. Name the right one with --project.`);
-  return parsed;
 }

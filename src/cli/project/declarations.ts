@@ -33,6 +33,7 @@ export function instanceType(modules: Modules, cls: unknown): TS.Type | undefine
 export interface DeclaredProperty {
   readonly type: TS.Type;
   readonly node: TS.TypeNode | undefined;
+  readonly name?: TS.Node | undefined;
   /** The way to it from the entity. */
   readonly entity: Entity;
   readonly path: readonly string[];
@@ -49,7 +50,8 @@ export function declaredProperty(
     symbol = type?.getNonNullableType().getProperty(step);
     type = symbol && modules.compiler.checker.getTypeOfSymbol(symbol);
   }
-  return type && { type, node: (symbol?.valueDeclaration as TS.PropertyDeclaration | undefined)?.type, entity, path };
+  const declaration = symbol?.valueDeclaration as TS.PropertyDeclaration | undefined;
+  return type && { type, node: declaration?.type, name: declaration?.name, entity, path };
 }
 
 export function declaredMember(modules: Modules, member: Column | Embedded): DeclaredProperty | undefined {

@@ -20,17 +20,37 @@ interface Search {
 
 export function positionOfNode(node: TS.Node): Position {
   const { fileName, text } = node.getSourceFile();
-  return positionIn(fileName, text, node.getStart());
+  return positionIn(fileName, text, node.getStart(), node.getWidth());
 }
 
 /** The place in a fragment's string where a fault lies, or else its field or its class. */
-export function positionOfSite(modules: Modules, { owner, field, text: fragment, offset }: Site): Position | undefined {
+export function positionOfSite(modules: Modules, site: Site): Position | undefined {
+  const { owner, field } = site;
   const origin = modules.origins.get(owner);
   if (!origin) return undefined;
   const node = classNode(modules, owner);
   const search = node ? searchInClass(node, field) : searchInFile(origin.file, origin.name, field);
-  const found = fragment === undefined ? undefined : find(search, fragment, offset ?? 0);
-  return positionIn(origin.file, search.text, found ?? search.anchor);
+  return positionFound(origin.file, search, site);
+}
+
+/** The place of a fault in a fragment that belongs to no class. */
+export function positionInFile(file: string, site: Site | undefined): Position {
+  const text = textOf(file);
+  return positionFound(file, { text, anchor: 0, ranges: [[0, text.length]], distance: (offset) => offset }, site ?? {});
+}
+
+function positionFound(file: string, search: Search, { text: fragment, offset = 0, end }: Partial<Site>): Position {
+  const found = fragment === undefined ? undefined : find(search, fragment, offset);
+  if (found === undefined) return positionIn(file, search.text, search.anchor);
+  // An escape or a line break ends what the source spells as the fragment does.
+  const faulty = fragment!.slice(offset, end);
+  let length = 0;
+  while (length < faulty.length && faulty[length] === search.text[found + length]) length++;
+  return positionIn(file, search.text, found, length);
+}
+
+function textOf(file: string): string {
+  return readFileSync(file, "utf8").replace(/^\uFEFF/, "");
 }
 
 function searchInClass(node: TS.ClassLikeDeclaration, field: string | undefined): Search {
@@ -43,7 +63,7 @@ function searchInClass(node: TS.ClassLikeDeclaration, field: string | undefined)
 }
 
 function searchInFile(file: string, className: string, field: string | undefined): Search {
-  const text = readFileSync(file, "utf8").replace(/^\uFEFF/, "");
+  const text = textOf(file);
   const classAt = Math.max(0, text.search(new RegExp(`(?<=\\bclass\\s+)${className.replaceAll("$", "\\$")}\\b`)));
   const anchor = Math.max(classAt, field === undefined ? -1 : text.indexOf(field, classAt));
   // JavaScript calls the decorators after the class, so what stands before it is more likely another's.

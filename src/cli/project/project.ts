@@ -4,21 +4,28 @@ import { resolve } from "node:path";
 import { globSync } from "tinyglobby";
 import type { DataSource } from "typeorm";
 import { messageOf } from "../../errors/describe";
-import { engineOf, type Engine } from "../../runtime/connection/engine";
-import { Misuse, shown } from "../outcome";
+import { engineOf, plansUnder, type Engine } from "../../runtime/connection/engine";
+import { Misuse, shown, startOf } from "../outcome";
+import { SyntaxFault } from "./compiler";
 import { Modules } from "./modules";
+import { checkScopes, scopesIn } from "./scopes";
 
 export interface Setting {
   readonly dataSource: string;
   readonly project: string | undefined;
+  /** The module that exports the manager's scopes. */
+  readonly scopes?: string | undefined;
 }
 
 /** The user's entity model and modules, with no connection. */
 export interface Project extends Pick<Engine, "entities" | "plans" | "planning"> {
   readonly modules: Modules;
+  /** The data source's module. */
+  readonly file: string;
+  readonly scopes: readonly string[];
 }
 
-const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
+export const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
 export function isFile(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
@@ -36,17 +43,37 @@ export function sourceFiles(pattern: string): string[] {
     .sort();
 }
 
-export async function openProject(setting: Setting, files: readonly string[] = []): Promise<Project> {
-  if (!isFile(setting.dataSource)) throw new Misuse(`There is no file ${setting.dataSource}.`);
-  const file = realpathSync(resolve(setting.dataSource));
-  const modules = new Modules(file, setting.project);
-  modules.expect([file, ...files]);
+export function existingFile(path: string): string {
+  if (!isFile(path)) throw new Misuse(`There is no file ${path}.`);
+  return realpathSync(resolve(path));
+}
+
+export function modulesOf(setting: Setting): Modules {
+  return new Modules(existingFile(setting.dataSource), setting.project);
+}
+
+export async function openProject(
+  setting: Setting,
+  files: readonly string[] = [],
+  modules = modulesOf(setting),
+): Promise<Project> {
+  const file = existingFile(setting.dataSource);
+  const scopesFile = setting.scopes === undefined ? undefined : existingFile(setting.scopes);
+  modules.expect([file, scopesFile ?? file, ...files]);
+  const engine = await loading(file, async () => engineOf(await loadDataSource(modules, file)));
+  const scopes = scopesFile ? scopesIn(scopesFile, await loading(scopesFile, () => modules.load(scopesFile))) : [];
+  if (scopesFile) checkScopes(scopesFile, scopes, engine.entities);
+  const plans = scopes.length > 0 ? plansUnder(engine, scopes) : engine.plans;
+  return { modules, file, scopes, entities: engine.entities, plans, planning: plans.planning };
+}
+
+async function loading<T>(file: string, load: () => Promise<T>): Promise<T> {
   try {
-    const dataSource = await loadDataSource(modules, file);
-    const { entities, plans, planning } = engineOf(dataSource);
-    return { modules, entities, plans, planning };
+    return await load();
   } catch (error) {
-    throw error instanceof Misuse ? error : new Misuse(`Cannot load ${shown(file)}: ${messageOf(error)}`);
+    if (error instanceof Misuse) throw error;
+    const position = error instanceof SyntaxFault ? error.position : startOf(file);
+    throw new Misuse(`Cannot load ${shown(file)}: ${messageOf(error)}`, position);
   }
 }
 

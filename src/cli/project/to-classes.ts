@@ -4,7 +4,8 @@ import type { TOClass } from "../../declaration/types";
 import { messageOf } from "../../errors/describe";
 import type { Fault } from "../../errors/faults";
 import { findFaults } from "../../resolve/classes/validate";
-import { Misuse, type Finding } from "../outcome";
+import { Misuse, startOf, type Finding } from "../outcome";
+import { SyntaxFault } from "./compiler";
 import { classNode } from "./declarations";
 import { positionOfSite } from "./positions";
 import { isFile, sourceFiles, type Project } from "./project";
@@ -35,13 +36,9 @@ export async function loadClasses(
       exported.push(...Object.values(await modules.load(file)));
     } catch (error) {
       if (error instanceof Misuse) throw error;
-      failures.push({
-        file,
-        line: 1,
-        column: 1,
-        severity: "error",
-        message: `This file cannot be loaded: ${messageOf(error)}`,
-      });
+      const [position, problem] =
+        error instanceof SyntaxFault ? [error.position, error.problem] : [startOf(file), messageOf(error)];
+      failures.push({ ...position, severity: "error", message: `This file cannot be loaded: ${problem}` });
     }
   }
   const all = [...modules.origins.keys()];

@@ -29,6 +29,7 @@ export function replaceByRowTable(
   const select = writer.slot({
     kind: "text",
     write: (args, binder) => rowTables.select((args[OWN_BAG] as Values).rows as EncodedRow[], parameters, binder),
+    specimen: (binder) => rowTables.select([parameters.map(() => null)], parameters, binder),
   });
   return { select, alias, ordinal: column("n") };
 }

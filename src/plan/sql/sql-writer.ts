@@ -4,6 +4,7 @@ import type { Columns } from "../../dialects/drivers/driver";
 import { TOQueryError } from "../../errors/errors";
 import { nearest } from "../../errors/suggest";
 import type { Catalog } from "../../resolve/model/catalog";
+import type { Column } from "../../resolve/model/entity-model";
 import type { ColumnExpr, Expr, LiteralExpr, Parameter, Query, Source } from "../../resolve/model/query-tree";
 import { SCOPE_BAG } from "../../resolve/model/resolution";
 import { emptyQuery } from "../../resolve/model/tree-nodes";
@@ -20,6 +21,8 @@ import { slotMark, Statement, type Args, type Slot } from "./statement";
 export interface Planning extends Conversion {
   readonly dataSource: DataSource;
   readonly catalog: Catalog;
+  /** Lets the command hear of each column that a statement names. */
+  readonly onColumn?: (column: Column, use: "read" | "assigned") => void;
 }
 
 /** What QueryBuilder, a driver or a server mode could take for more than text. */
@@ -100,6 +103,7 @@ export class SqlWriter {
   }
 
   private column({ source, column }: ColumnExpr): string {
+    this.planning.onColumn?.(column, "read");
     const alias = this.escape(source.alias);
     const sql =
       column.isVirtualProperty && column.query
@@ -161,5 +165,5 @@ function slotFor(parameter: Parameter, planning: Planning): Slot {
   if (parameter.use !== "list") return { kind: "value", read: (args) => encode(readParameter(parameter, args[bag])) };
   const write = (args: Args, binder: Binder): string =>
     planning.dialect.list(encodeList(readParameter(parameter, args[bag]), parameter, encode), parameter, binder);
-  return { kind: "text", write };
+  return { kind: "text", write, specimen: (binder) => planning.dialect.list([null], parameter, binder) };
 }

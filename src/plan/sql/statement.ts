@@ -9,8 +9,12 @@ export type Args = readonly (Values | readonly unknown[] | undefined)[];
 /** A hole in a statement's text. */
 export type Slot =
   | { readonly kind: "value"; readonly read: (args: Args, now: Date) => unknown; readonly readsClock?: boolean }
-  /** Text that depends on the values, as a list's does. */
-  | { readonly kind: "text"; readonly write: (args: Args, binder: Binder) => string }
+  /** Text that depends on the values, as a list's does. `specimen` writes it for one null. */
+  | {
+      readonly kind: "text";
+      readonly write: (args: Args, binder: Binder) => string;
+      readonly specimen: (binder: Binder) => string;
+    }
   /** A literal that QueryBuilder must not see, because it would rewrite it. */
   | { readonly kind: "literal"; readonly text: string };
 
@@ -94,6 +98,11 @@ export class Statement {
     return this.assemble((slot) =>
       slot.kind === "value" ? binder.add(slot.read(args, now)) : slot.write(args, binder),
     );
+  }
+
+  /** A text that a database can prepare, made with no values. */
+  specimen(binder: Binder): string {
+    return this.assemble((slot) => (slot.kind === "value" ? binder.add(null) : slot.specimen(binder)));
   }
 
   private placeholder(index: number): string {

@@ -76,6 +76,7 @@ export function changeStatement(
 }
 
 export function assignedSql(writer: SqlWriter, { column, value }: ColumnValue): string {
+  writer.planning.onColumn?.(column, "assigned");
   const sql = writer.write(value);
   const isAsStored = value.op === "column" && value.type.column === column;
   return isAsStored ? sql : writer.planning.dialect.input(sql, column, value.type);

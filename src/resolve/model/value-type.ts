@@ -58,7 +58,11 @@ export function typeName(column: Column): string {
 
 /** The kind of a column's value, or of one element where it holds an array. */
 export function elementKind(column: Column): Kind {
-  return KIND_BY_TYPE_NAME.get(typeName(column)) ?? "other";
+  return kindOfTypeName(typeName(column));
+}
+
+export function kindOfTypeName(name: string): Kind {
+  return KIND_BY_TYPE_NAME.get(name) ?? "other";
 }
 
 export function typeOfColumn(declared: Column, optional = false): ValueType {

@@ -1,0 +1,3 @@
+import { configOf } from "../support/vitest-config.mjs";
+
+export default configOf({ include: ["test/runtimes/*.test.ts"] });
