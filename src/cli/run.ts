@@ -9,12 +9,13 @@ const HELP = `Usage:
   toman check    -d <data source> [--strict] [--connect] [--watch] <files or globs>
   toman sql      -d <data source> <file> [Class]
   toman generate -d <data source> [--check] <toman.yaml>
+  toman generate -d <data source> [--check] --out <folder>
   toman generate -d <data source> --entity <Entity> [--name <Class>] [--out <folder>]
 
 Commands:
   check      Reports the faults of TO classes, and compares their fields' types with their queries
   sql        Prints the SQL of find, list, each ref and update
-  generate   Writes TO classes from a YAML file, or one class from an entity
+  generate   Writes TO classes from a YAML file or from @GenerateTO, or one class from an entity
 
 Options:
   -d, --dataSource <file>   A TypeScript or JavaScript module that exports a DataSource. Only --connect connects
@@ -26,7 +27,7 @@ Options:
       --check               Writes nothing, and fails if the files are out of date
       --entity <Entity>     The entity to write a class for
       --name <Class>        That class's name. Default: the entity's, with TO after it
-      --out <folder>        That class's folder. Default: the current one
+      --out <folder>        Where the classes go without YAML. With --entity, the default is the current folder
   -h, --help
   -v, --version
 

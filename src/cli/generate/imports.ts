@@ -1,38 +1,42 @@
 import { dirname, join, relative, resolve } from "node:path";
 import type TS from "typescript";
-import { suggest } from "../../errors/suggest";
+import { nearest, suggest } from "../../errors/suggest";
 import { Misuse, shown } from "../outcome";
 import { classNode, type DeclaredProperty } from "../project/declarations";
 import type { Project } from "../project/project";
+import type { EnumCopy } from "./enums";
+import { JAVA_TYPES, packageAdvice } from "./java";
 import { contentOf } from "./output";
+import { exportsNamed, exportsOf } from "./project-exports";
 import type { DtoModel } from "./template-types";
 
 /** A type names something that the generated file cannot see. */
 export class UnknownType extends Error {}
 
-/** dtonator's files have Java's names. */
-const JAVA_TYPES = new Map(
-  Object.entries({
-    String: "string",
-    Boolean: "boolean",
-    Integer: "number",
-    Long: "number",
-    Double: "number",
-    List: "Array",
-    ArrayList: "Array",
-  }),
-);
+/** The names that the entries take in the output directory. */
+export interface Generated {
+  readonly directory: string;
+  readonly names: readonly string[];
+  readonly enums: readonly EnumCopy[];
+}
 
-/** The type imports of one generated file. */
+/** The imports of one generated file. */
 export class Imports {
   readonly list: DtoModel["imports"][number][] = [];
+  /** The names in use that are needed at run time. */
+  readonly values = new Set<string>();
+  private readonly directory: string;
+  private readonly dtoNames: readonly string[];
+  private readonly enums: readonly EnumCopy[];
 
+  /** `reserved` are the names that the file has from elsewhere. */
   constructor(
     private readonly project: Project,
-    private readonly directory: string,
-    private readonly ownName: string,
-    private readonly dtoNames: readonly string[],
-  ) {}
+    generated: Generated,
+    private readonly reserved: readonly string[] = [],
+  ) {
+    ({ directory: this.directory, names: this.dtoNames, enums: this.enums } = generated);
+  }
 
   specifierOf(file: string): string {
     const path = relative(this.directory, file)
@@ -44,7 +48,25 @@ export class Imports {
   }
 
   dto(name: string): string {
-    return name === this.ownName ? name : this.add(name, this.specifierOf(join(this.directory, `${name}.ts`)), name);
+    return this.add(name, this.specifierOf(join(this.directory, `${name}.ts`)), name);
+  }
+
+  /** A value that one of the project's files exports. */
+  value(name: string): { as: string; symbol: TS.Symbol } {
+    const { SymbolFlags } = this.project.modules.compiler.ts;
+    const found = this.soleExport(name, SymbolFlags.Value);
+    if (!found) {
+      const likely = nearest(
+        name,
+        exportsOf(this.project, SymbolFlags.Variable).map(({ symbol }) => symbol.name),
+      );
+      throw new UnknownType(
+        `No file of the project exports "${name}". ${likely ? `Did you mean "${likely}"?` : `Add: export const ${name} = { from, to }.`}`,
+      );
+    }
+    const as = this.add(name, this.specifierOf(found.file), name);
+    this.values.add(as);
+    return { as, symbol: found.symbol };
   }
 
   /** An entity's own type for a property, without null. Undefined where it cannot be named from outside. */
@@ -75,7 +97,7 @@ export class Imports {
     if (!alias || !ts.isTypeAliasDeclaration(alias) || more.length > 0 || diagnostics?.length)
       throw new UnknownType(`"${text}" is not a type. Is a comma missing?`);
     return this.rewritten(alias.type, ({ text: name }) =>
-      this.dtoNames.includes(name) ? this.dto(name) : (JAVA_TYPES.get(name) ?? this.exported(name)),
+      this.dtoNames.includes(name) ? this.dto(name) : (JAVA_TYPES.get(name) ?? this.exported(name, text)),
     );
   }
 
@@ -108,11 +130,15 @@ export class Imports {
     const symbol = checker.getSymbolAtLocation(name);
     const declaration = symbol?.declarations?.[0];
     if (!declaration) throw new UnknownType(name.text);
+    const target = (one: TS.Symbol): TS.Symbol =>
+      one.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(one) : one;
+    const copy = this.enums.find(({ node }) => target(symbol).declarations?.includes(node));
+    if (copy && ts.isTypeReferenceNode(name.parent)) return this.dto(copy.name);
     const file = declaration.getSourceFile();
     const statement = ts.findAncestor(declaration, ts.isImportDeclaration);
     if (statement) {
       const specifier = (statement.moduleSpecifier as TS.StringLiteral).text;
-      const target =
+      const resolved =
         this.project.modules.compiler.resolveImport(specifier, file.fileName) ??
         resolve(dirname(file.fileName), specifier);
       const imported = ts.isImportSpecifier(declaration)
@@ -120,7 +146,7 @@ export class Imports {
         : ts.isNamespaceImport(declaration)
           ? "*"
           : "default";
-      return this.add(imported, specifier.startsWith(".") ? this.specifierOf(target) : specifier, name.text);
+      return this.add(imported, specifier.startsWith(".") ? this.specifierOf(resolved) : specifier, name.text);
     }
     const module = checker.getSymbolAtLocation(file);
     if (
@@ -129,42 +155,22 @@ export class Imports {
       ts.findAncestor(declaration, (node) => (node.flags & ts.NodeFlags.GlobalAugmentation) !== 0)
     )
       return name.text;
-    const target = (one: TS.Symbol): TS.Symbol =>
-      one.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(one) : one;
     const exported = checker.getExportsOfModule(module).find((one) => target(one).declarations?.includes(declaration));
     if (!exported) throw new UnknownType(name.text);
     return this.add(exported.name, this.specifierOf(file.fileName), name.text);
   }
 
-  private exported(name: string): string {
+  private soleExport(name: string, flags: TS.SymbolFlags): { file: string; symbol: TS.Symbol } | undefined {
+    const found = exportsNamed(this.project, name, flags);
+    const files = found.map(({ file }) => shown(file)).sort();
+    if (found.length > 1) throw new UnknownType(`"${name}" is exported by ${files.join(" and by ")}. Rename one.`);
+    return found[0];
+  }
+
+  private exported(name: string, type: string): string {
     const { ts, checker, program } = this.project.modules.compiler;
-    const own = program
-      .getSourceFiles()
-      .filter(
-        (file) =>
-          !program.isSourceFileDefaultLibrary(file) &&
-          !program.isSourceFileFromExternalLibrary(file) &&
-          !file.fileName.includes("/node_modules/"),
-      );
-    const typesOf = (file: TS.SourceFile): string[] => {
-      const module = checker.getSymbolAtLocation(file);
-      return module
-        ? checker
-            .getExportsOfModule(module)
-            .flatMap((one) =>
-              one.flags & ts.SymbolFlags.Type && one.declarations?.[0]?.getSourceFile() === file ? [one.name] : [],
-            )
-        : [];
-    };
-    const files = own.filter((file) => typesOf(file).includes(name));
-    if (files.length > 1)
-      throw new UnknownType(
-        `"${name}" is exported by ${files
-          .map(({ fileName }) => shown(fileName))
-          .sort()
-          .join(" and by ")}. Rename one.`,
-      );
-    if (files[0]) return this.add(name, this.specifierOf(files[0].fileName), name);
+    const found = this.soleExport(name, ts.SymbolFlags.Type);
+    if (found) return this.add(name, this.specifierOf(found.file), name);
     const [anyLibrary] = program.getSourceFiles().filter((file) => program.isSourceFileDefaultLibrary(file));
     if (
       checker
@@ -172,9 +178,11 @@ export class Imports {
         .some((symbol) => symbol.name === name)
     )
       return name;
-    const mend = suggest(name, ["string", "number", "boolean", "Date", ...this.dtoNames, ...own.flatMap(typesOf)]);
+    const own = exportsOf(this.project, ts.SymbolFlags.Type).map(({ symbol }) => symbol.name);
+    const mend = suggest(name, ["string", "number", "boolean", "Date", ...this.dtoNames, ...own]);
     throw new UnknownType(
-      `No file of the project exports a type "${name}".${mend.startsWith(" Did") ? mend : " Is a comma missing?"}`,
+      packageAdvice(type) ??
+        `No file of the project exports a type "${name}".${mend.startsWith(" Did") ? mend : " Is a comma missing?"}`,
     );
   }
 
@@ -186,8 +194,7 @@ export class Imports {
       "TO",
       "Prop",
       "Ref",
-      this.ownName,
-      ...(isDto ? [] : this.dtoNames),
+      ...(isDto ? [] : [...this.reserved, ...this.dtoNames]),
       ...this.list.map((one) => one.as),
     ];
     let as = wanted;
@@ -206,6 +213,21 @@ export class Imports {
       return undefined;
     }
   }
+}
+
+/** Those of `values` are imported as values, and the others as types. */
+export function importLines(imports: DtoModel["imports"], values: ReadonlySet<string>): string[] {
+  return [...new Set(imports.map((one) => one.from))].sort().flatMap((from) => {
+    const own = imports.filter((one) => one.from === from);
+    const line = (keyword: string, isValue: boolean): string[] => {
+      const named = own
+        .filter(({ name, as }) => name !== "*" && values.has(as) === isValue)
+        .map(({ name, as }) => (name === as ? name : `${name} as ${as}`));
+      return named.length > 0 ? [`${keyword} { ${named.sort().join(", ")} } from "${from}";`] : [];
+    };
+    const namespaces = own.flatMap(({ name, as }) => (name === "*" ? [`import type * as ${as} from "${from}";`] : []));
+    return [...line("import", true), ...line("import type", false), ...namespaces];
+  });
 }
 
 /** The imports of an ES module need their endings. */

@@ -1,194 +1,220 @@
-import type TS from "typescript";
-import { Prop, Ref, TO } from "../../declaration/decorators";
-import type { TOClass } from "../../declaration/types";
-import { suggest } from "../../errors/suggest";
-import { findFaults } from "../../resolve/classes/validate";
-import { isToMany, type Entity, type Relation } from "../../resolve/model/entity-model";
-import { holdsMembers } from "../field-contents";
+import { holdsForeignKey } from "../../resolve/model/entity-model";
 import type { Project } from "../project/project";
-import { givenFor, typeText, type Shape } from "../shapes";
-import type { DtoEntry } from "./config";
-import { fragmentsFor, type Fragments } from "./fragments";
-import { Imports, UnknownType } from "./imports";
-import { selectProperties, type Report, type Selected } from "./selection";
+import { declare, reportFaults } from "./declare";
+import { draftAll, lineageOf, subtypesOf, type Draft } from "./drafts";
+import { wordsOf, type PropertyEntry, type Report, type Request } from "./entries";
+import { enumCopyOf, type EnumCopy } from "./enums";
+import { methodsOf, type Methods } from "./equality";
+import { FieldTypes, Misfit, type FieldType } from "./field-types";
+import { Imports, UnknownType, type Generated } from "./imports";
+import { flattened, isExtra, relationOf, type Selected } from "./selection";
+import { SUPPORT_NAMES } from "./support-module";
 import type { DtoField, DtoModel } from "./template-types";
 
-/** A DTO on its way to a model. Its class is real, so that the library itself tells the types of its fields. */
-interface Draft {
-  readonly entry: DtoEntry;
-  readonly entity: Entity | undefined;
-  readonly fields: readonly Selected[];
-  readonly fragments: Fragments | undefined;
-  readonly cls: TOClass;
+/** A field that the class itself declares. */
+export interface OwnField extends DtoField, Pick<FieldType, "converter"> {
+  readonly owned: boolean;
 }
 
-export interface Dto {
+export interface Dto extends Methods {
   readonly model: DtoModel;
+  readonly own: readonly OwnField[];
   readonly alias: string;
   readonly beanMethods: boolean;
+  readonly listeners: boolean | undefined;
+  readonly subtypes: readonly string[];
 }
 
-/** Empty once anything has been reported. */
-export function buildDtos(project: Project, entries: readonly DtoEntry[], directory: string, report: Report): Dto[] {
-  let failed = false;
-  const note: Report = (offset, message) => {
-    failed = true;
-    report(offset, message);
+/**
+ * A class and all that extend it, each after its base. They share a file: a base names its subtypes, and in two files
+ * that would be an import cycle which `extends` does not survive.
+ */
+export interface Family {
+  readonly dtos: readonly Dto[];
+  readonly imports: Imports;
+}
+
+export interface Built {
+  readonly families: readonly Family[];
+  readonly enums: readonly EnumCopy[];
+}
+
+type TypeOf = (draft: Draft, field: Selected) => FieldType;
+
+/** Undefined once an error has been reported. */
+export function buildDtos(project: Project, request: Request, report: Report): Built | undefined {
+  if (namesExports(project, request)) project.modules.compiler.include(project.modules.compiler.projectFiles);
+  const misfits = new Map<PropertyEntry, string>();
+  const attempt = (): [Built | undefined, Parameters<Report>[]] => {
+    const reports: Parameters<Report>[] = [];
+    const hasFailed = (): boolean => reports.some(([, , severity]) => severity !== "warning");
+    const built = build(project, request, misfits, (...one) => reports.push(one), hasFailed);
+    return [hasFailed() ? undefined : built, reports];
   };
-  const names = entries.map(({ name }) => name.text);
-  const drafts = entries.flatMap((entry) => draftOf(project, entry, names, note) ?? []);
-  for (const draft of drafts) declare(draft, drafts, drafts.length === entries.length ? note : () => undefined);
-  for (const { cls, entry, entity } of failed ? [] : drafts) {
-    if (entity)
-      for (const { message } of findFaults(project.planning.catalog, [cls], "all").list)
-        note(entry.name.offset, message);
-  }
-  const dtos = (failed ? [] : drafts).map((draft) =>
-    dtoOf(project, draft, new Imports(project, directory, draft.entry.name.text, names), note),
+  // Whether a type fits is known only once its class stands, and decides what the class has.
+  const first = attempt();
+  const [built, reports] = misfits.size > 0 ? attempt() : first;
+  for (const one of reports) report(...one);
+  return built;
+}
+
+/** Whether a name in the entries may come from any file of the project. */
+function namesExports({ entities, modules }: Project, { dtos, valueTypes }: Request): boolean {
+  const isExport = ({ type, converter }: PropertyEntry): boolean =>
+    !!converter || /[A-Z]/.test(type?.replace(/\bDate\b/, "") ?? "");
+  const mayBeEnum = (domain: string): boolean =>
+    !!modules.compilerInUse && !entities.some(({ name }) => name === domain);
+  return (
+    valueTypes.length > 0 ||
+    dtos.some(
+      ({ domain, interfaces = [], properties }) =>
+        interfaces.length > 0 || properties.some(isExport) || (domain && mayBeEnum(domain.text)),
+    )
   );
-  return failed ? [] : dtos;
 }
 
-function draftOf({ entities }: Project, entry: DtoEntry, names: readonly string[], report: Report): Draft | undefined {
-  const { domain, name } = entry;
-  const named = entities.filter(({ isJunction }) => !isJunction);
-  const entity = domain && named.find((candidate) => candidate.name === domain.text);
-  if (domain && !entity) {
-    const known = named.map((one) => one.name);
-    report(domain.offset, `Unknown entity "${domain.text}".${suggest(domain.text, known)}`);
-    return undefined;
-  }
-  const twin = names.find((other) => other !== name.text && other.toLowerCase() === name.text.toLowerCase());
-  if (twin) report(name.offset, `${name.text} and ${twin} would be one file where names ignore case. Rename one.`);
-  let faults = 0;
-  const fields = selectProperties(entry, entity, names, (offset, message) => {
-    faults++;
-    report(offset, message);
-  });
-  if (faults === 0 && !fields.some(({ path }) => !entity || path !== undefined)) {
-    report(
-      name.offset,
-      entity
-        ? `${name.text} reads no property of ${entity.name}.`
-        : `${name.text} needs a domain, or properties with types.`,
-    );
-  }
-  const cls = Object.defineProperty(class {}, "name", { value: name.text });
-  return { entry, entity, fields, cls, fragments: entity && fragmentsFor(entity, fields) };
-}
-
-function relationOf({ members }: Selected): Relation | undefined {
-  const last = members.at(-1);
-  return last?.kind === "relation" ? last.relation : undefined;
-}
-
-function declare({ cls, fields, fragments }: Draft, drafts: readonly Draft[], report: Report): void {
-  if (!fragments) return;
-  TO(fragments.fragments)(cls);
-  for (const field of fields.filter(({ path }) => path !== undefined)) {
-    const relation = relationOf(field);
-    const nested = relation && nestedDraft(field, relation, drafts, report);
-    const decorate = relation ? Ref(() => nested?.cls, { path: `${fragments.alias}.${field.path}` }) : Prop(field.path);
-    decorate(cls.prototype as object, field.name);
-  }
-}
-
-function nestedDraft(
-  { name, type, offset }: Selected,
-  relation: Relation,
-  drafts: readonly Draft[],
+function build(
+  project: Project,
+  request: Request,
+  misfits: Map<PropertyEntry, string>,
   report: Report,
-): Draft | undefined {
-  const entity = relation.inverseEntityMetadata;
-  const candidates = drafts.filter((draft) => draft.entity === entity);
-  const wanted =
-    type?.match(/[\p{ID_Continue}$]+/gu) ??
-    (candidates.length > 1 ? [`${entity.name}Dto`, `${entity.name}TO`] : undefined);
-  const chosen = candidates.find(({ cls }) => !wanted || wanted.includes(cls.name));
-  if (chosen) return chosen;
-  const example = candidates[0] && `${name} ${candidates[0].cls.name}${isToMany(relation) ? "[]" : ""}`;
-  const advice = example
-    ? `Name one of ${candidates.map(({ cls }) => cls.name).join(", ")}, as in "${example}".`
-    : `Add an entry with "domain: ${entity.name}".`;
-  report(offset, `"${name}" needs the DTO of ${entity.name}. ${advice}`);
-  return undefined;
+  hasFailed: () => boolean,
+): Built | undefined {
+  const names = request.dtos.map(({ name }) => name.text);
+  for (const [i, { name }] of request.dtos.entries()) {
+    const twin = names.find((other, j) => j !== i && other.toLowerCase() === name.text.toLowerCase());
+    if (twin === name.text) report(name.offset, `Two classes are named ${twin}. Give one another name.`);
+    else if (twin)
+      report(name.offset, `${name.text} and ${twin} would be one file where names ignore case. Rename one.`);
+  }
+  const enums = request.dtos.flatMap((entry) => enumCopyOf(project, entry, report) ?? []);
+  const entries = request.dtos.filter((entry) => !enums.some(({ name }) => name === entry.name.text));
+  const classNames = entries.map(({ name }) => name.text);
+  const drafts = draftAll(project, entries, { version: request.version, classNames, misfits, report });
+  for (const draft of drafts) declare(draft, drafts, drafts.length === entries.length ? report : () => undefined);
+  const generated: Generated = { directory: request.outputDirectory, names, enums };
+  const types = new FieldTypes(project, generated, request);
+  types.checkValueTypes(report);
+  if (!hasFailed()) reportFaults(project, drafts, report);
+  if (hasFailed()) return undefined;
+
+  const attempt = <T>(offset: number, step: () => T, typed?: PropertyEntry): T | undefined => {
+    try {
+      return step();
+    } catch (error) {
+      if (!(error instanceof UnknownType || error instanceof Misfit)) throw error;
+      if (typed && error instanceof Misfit) misfits.set(typed, error.message);
+      else report(offset, error.message);
+      return undefined;
+    }
+  };
+  const methods = methodsOf(drafts, (draft) => nestedIn(project, draft, drafts), report);
+  const known = new Map<Selected, FieldType>();
+  const typeOf: TypeOf = (draft, { name }) =>
+    known.get(
+      lineageOf(draft)
+        .flatMap(({ own }) => own)
+        .find((field) => field.name === name)!,
+    )!;
+  const families = drafts
+    .filter(({ base }) => !base)
+    .map((root): Family => {
+      const members = drafts.filter((draft) => lineageOf(draft)[0] === root);
+      const computes = members.some(({ own }) => own.some(({ expression }) => expression));
+      if (computes && names.includes("Expr"))
+        report(root.entry.name.offset, "A computed field needs the name Expr. Rename that entry.");
+      const imports = new Imports(project, generated, [...SUPPORT_NAMES, ...(computes ? ["Expr"] : [])]);
+      const dtos = members.map((draft) => {
+        for (const field of draft.own) {
+          const type = attempt(field.offset, () => types.of(draft, field, imports), field.typed);
+          known.set(field, type ?? { type: "unknown", nullable: false, ref: undefined });
+        }
+        const interfaces = (draft.entry.interfaces ?? []).flatMap(
+          ({ text, offset }) => attempt(offset, () => imports.written(text)) ?? [],
+        );
+        return { ...dtoOf(draft, drafts, typeOf, interfaces, imports), ...methods.get(draft) };
+      });
+      return { dtos, imports };
+    });
+  for (const draft of drafts) checkLinks(draft, drafts, typeOf, report);
+  return { families, enums };
+}
+
+/** A foreign key is taken from a nested DTO as from an entity: by the key's own name, and unconverted. */
+function checkLinks(draft: Draft, drafts: readonly Draft[], typeOf: TypeOf, report: Report): void {
+  for (const field of draft.own) {
+    const relation = field.saved === "linked" ? relationOf(field) : undefined;
+    if (!relation || !holdsForeignKey(relation)) continue;
+    const nested = drafts.find(({ cls }) => cls.name === typeOf(draft, field).ref!.dto)!;
+    const shows = (key: string): boolean =>
+      [...nested.inherited, ...nested.own].some(
+        (one) => one.name === key && one.path === key && !typeOf(nested, one).converter,
+      );
+    const missing = relation.joinColumns
+      .map((column) => column.referencedColumn!.propertyPath)
+      .find((key) => !shows(key));
+    if (missing)
+      report(
+        field.offset,
+        `"${field.name}" is linked by its ${missing}, which ${nested.cls.name} must have under that name and unconverted. Add it there, or link the key, as in ${flattened(`${field.path}.${missing}`)}.`,
+      );
+  }
+}
+
+/** The classes whose instances the fields of this one hold. */
+function nestedIn({ plans }: Project, { entity, cls, inherited, own }: Draft, drafts: readonly Draft[]): Draft[] {
+  const refs = entity
+    ? plans.of(cls).model.fields.flatMap((field) => (field.kind === "ref" ? [field.ref.target.name] : []))
+    : [];
+  const named = [...refs, ...[...inherited, ...own].flatMap(({ type }) => wordsOf(type))];
+  return drafts.filter((draft) => named.includes(draft.cls.name));
 }
 
 function dtoOf(
-  project: Project,
-  { entry, entity, fields, fragments, cls }: Draft,
+  draft: Draft,
+  drafts: readonly Draft[],
+  typeOf: TypeOf,
+  interfaces: readonly string[],
   imports: Imports,
-  report: Report,
 ): Dto {
-  const written = (text: string, offset: number): string => {
-    try {
-      return imports.written(text);
-    } catch (error) {
-      if (!(error instanceof UnknownType)) throw error;
-      report(offset, error.message);
-      return "unknown";
-    }
-  };
-  const named = (shape: Shape): string | undefined => {
-    if (shape.is === "to") return imports.dto(shape.cls.name);
-    const { declared } = shape;
-    return declared && saysMore(project, declared.type.getNonNullableType(), shape)
-      ? imports.declared(declared)
-      : undefined;
-  };
+  const { entry, entity, base, alias, fragments, listeners } = draft;
   const fieldOf = (field: Selected): DtoField => {
-    const { name, path } = field;
-    const flags = {
+    const { name, path, expression } = field;
+    const { type, nullable, ref } = typeOf(draft, field);
+    return {
       name,
       path,
       writable: fragments?.written.has(field) ?? false,
       key: fragments?.keys.has(field) ?? false,
+      kind: isExtra(field) ? "extra" : ref ? "ref" : "property",
+      type,
+      nullable,
+      ref,
+      ...(expression !== undefined && { expression }),
     };
-    if (path === undefined) {
-      const type = written(field.type!, field.offset);
-      return { ...flags, kind: "extra", type, nullable: /(^|\| )null( \||$)/.test(type), ref: undefined };
-    }
-    const { model } = project.plans.of(cls);
-    const resolved = model.fields.find((candidate) => candidate.name === name)!;
-    const given = givenFor(project, model, resolved);
-    const ref =
-      resolved.kind === "ref" && !resolved.ref.isValues
-        ? { dto: resolved.ref.target.name, many: resolved.ref.many }
-        : undefined;
-    return { ...flags, kind: ref ? "ref" : "property", type: typeText(given, named), nullable: given.nullable, ref };
   };
   const model: DtoModel = {
     name: entry.name.text,
     domain: entity?.name,
+    ...(base && { extends: base.cls.name }),
     fragments: fragments?.fragments ?? {},
-    fields: fields.map(fieldOf),
-    interfaces: [...new Set(entry.interfaces.map(({ text, offset }) => written(text, offset)))],
-    imports: imports.list,
+    fields: [
+      ...draft.inherited.map((field): DtoField => ({ ...fieldOf(field), inherited: true })),
+      ...draft.own.map(fieldOf),
+    ],
+    interfaces: [...new Set(interfaces)],
+    imports: imports.list.filter(({ as }) => as !== entry.name.text),
   };
-  return { model, alias: fragments?.alias ?? "", beanMethods: entry.beanMethods };
-}
-
-/** Whether the entity's own type is the better one. A column's kind is surer, except where the kind says little. */
-function saysMore(project: Project, own: TS.Type, shape: Shape): boolean {
-  const { checker, ts } = project.modules.compiler;
-  const narrows = (primitive: TS.Type): boolean =>
-    checker.isTypeAssignableTo(own, primitive) && !checker.isTypeAssignableTo(primitive, own);
-  switch (shape.is) {
-    case "unknown":
-      return true;
-    case "object":
-      return holdsMembers(project, own, shape.members);
-    case "members":
-      return !(own.flags & (ts.TypeFlags.String | ts.TypeFlags.Number | ts.TypeFlags.Any));
-    case "array": {
-      const element = own.getNumberIndexType();
-      return element ? saysMore(project, element, shape.of) : shape.of.is === "unknown";
-    }
-    case "string":
-      return narrows(checker.getStringType());
-    case "number":
-      return narrows(checker.getNumberType());
-    default:
-      return false;
-  }
+  return {
+    model,
+    own: draft.own.map((field) => ({
+      ...fieldOf(field),
+      converter: typeOf(draft, field).converter,
+      owned: field.saved === "owned",
+    })),
+    alias,
+    beanMethods: entry.beanMethods ?? false,
+    listeners: listeners === base?.listeners ? undefined : listeners,
+    subtypes: subtypesOf(draft, drafts).map(({ cls }) => cls.name),
+  };
 }

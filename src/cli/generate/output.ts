@@ -34,8 +34,26 @@ export function contentOf(file: string): string | undefined {
   return stats && (stats.isFile() ? normalized(readFileSync(file, "utf8")) : "");
 }
 
-export function headerFor(directory: string, yamlFile: string): string {
-  return `${MARK} from ${slashed(relative(directory, yamlFile))}. Edit that file, not this one.\n`;
+/** Where a set of generated files comes from. Its header tells them from those of any other source. */
+export interface Origin {
+  readonly directory: string;
+  /** From the directory. */
+  readonly source: string;
+  readonly header: string;
+}
+
+export function yamlOrigin(directory: string, yamlFile: string): Origin {
+  const source = slashed(relative(directory, yamlFile));
+  return { directory, source, header: `${MARK} from ${source}. Edit that file, not this one.\n` };
+}
+
+export function decoratorOrigin(directory: string, dataSource: string): Origin {
+  const source = slashed(relative(directory, dataSource));
+  return {
+    directory,
+    source,
+    header: `${MARK} from @GenerateTO in the entities of ${source}. Edit that, not this file.\n`,
+  };
 }
 
 function readManifest(file: string): Manifest {
@@ -53,14 +71,12 @@ function readManifest(file: string): Manifest {
 
 /** The changes that bring the directory up to date, and the files in the way that the command does not own. */
 export function planOutput(
-  directory: string,
-  yamlFile: string,
+  { directory, source, header }: Origin,
   classes: ReadonlyMap<string, string>,
   others: ReadonlyMap<string, string>,
 ): { changes: Changes; foreign: string[] } {
   const manifestFile = join(directory, MANIFEST);
   const manifest = readManifest(manifestFile);
-  const source = slashed(relative(directory, yamlFile));
   const listed = new Map(
     Object.entries(manifest.files[source] ?? {}).map(([path, hash]) => [resolve(directory, path), hash]),
   );
@@ -78,8 +94,7 @@ export function planOutput(
   const neighbours = existsSync(directory) ? readdirSync(directory).map((name) => join(directory, name)) : [];
   for (const file of [...neighbours.filter((path) => path.endsWith(".ts")), ...listed.keys()]) {
     const present = wanted.has(file) ? undefined : contentOf(file);
-    if (present !== undefined && (present.startsWith(headerFor(directory, yamlFile)) || isListed(file, present)))
-      changes.set(file, undefined);
+    if (present !== undefined && (present.startsWith(header) || isListed(file, present))) changes.set(file, undefined);
   }
 
   const hashes = [...others].map(([file, content]) => [slashed(relative(directory, file)), hashOf(content)] as const);

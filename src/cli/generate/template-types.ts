@@ -14,13 +14,19 @@ export interface DtoField {
   readonly key: boolean;
   /** For a ref: the nested class, and whether the field is an array of them. */
   readonly ref: { readonly dto: string; readonly many: boolean } | undefined;
+  /** For a computed field: its expression. Its kind is `property`, and it has no path. */
+  readonly expression?: string;
+  /** Set where a class that this one extends declares it. */
+  readonly inherited?: true;
 }
 
-/** One entry of toman.yaml. */
+/** One class of toman.yaml. */
 export interface DtoModel {
   readonly name: string;
   /** The entity's name. Undefined for a plain class. */
   readonly domain: string | undefined;
+  /** The entry that it extends. `fields` has that one's too. */
+  readonly extends?: string;
   readonly fragments: { readonly read?: string; readonly id?: string; readonly write?: string };
   readonly fields: readonly DtoField[];
   readonly interfaces: readonly string[];

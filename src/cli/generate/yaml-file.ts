@@ -2,12 +2,7 @@ import { readFileSync } from "node:fs";
 import { isAlias, isMap, isScalar, isSeq, parseDocument, type Document } from "yaml";
 import { suggest } from "../../errors/suggest";
 import { positionIn, type Finding } from "../outcome";
-
-/** A word or phrase of the file, and where it stands. */
-export interface Located {
-  readonly text: string;
-  readonly offset: number;
-}
+import type { Located } from "./entries";
 
 /** A bare `*` means "every column" here, and the start of an alias to YAML. */
 const STAR = "\uE000";
@@ -34,16 +29,23 @@ export class YamlFile {
     this.document = parseDocument(this.text, { schema: "failsafe", prettyErrors: false });
     // The faults after the first are mostly its echoes.
     const [fault] = this.document.errors;
-    if (fault) this.report(fault.pos[0], `${fault.message}.`);
+    const advice =
+      fault?.code === "BLOCK_AS_IMPLICIT_KEY" ? " Quote a value that holds a colon, or mend the indent." : "";
+    if (fault) this.report(fault.pos[0], `${fault.message}.${advice}`);
     this.root = fault ? undefined : this.document.contents;
   }
 
-  report(offset: number, message: string): void {
-    this.findings.push({ ...positionIn(this.file, this.text, offset), severity: "error", message });
+  report(offset: number, message: string, severity: Finding["severity"] = "error"): void {
+    this.findings.push({ ...positionIn(this.file, this.text, offset), severity, message });
   }
 
-  /** The entries of a mapping. With `known`, any other key is a fault. */
-  entries(given: unknown, what: string, known?: readonly string[]): [key: Located, value: unknown][] {
+  /** The entries of a mapping. With `known`, any other key is a fault, but for those that only Java needs. */
+  entries(
+    given: unknown,
+    what: string,
+    known?: readonly string[],
+    forJava?: ReadonlyMap<string, string>,
+  ): [key: Located, value: unknown][] {
     const node = this.resolved(given);
     if (!isMap(node)) {
       const hasText = isSeq(node) || (isScalar(node) && node.value !== "");
@@ -54,7 +56,9 @@ export class YamlFile {
     return node.items.flatMap(({ key, value }): [Located, unknown][] => {
       const name = this.scalar(key, "A key");
       if (!name || !known || known.includes(name.text)) return name ? [[name, value]] : [];
-      this.report(name.offset, `${what} has no key "${name.text}".${suggest(name.text, known)}`);
+      const instead = forJava?.get(name.text);
+      if (instead) this.report(name.offset, `Only Java needs "${name.text}", so it is ignored. ${instead}`, "warning");
+      else this.report(name.offset, `${what} has no key "${name.text}".${suggest(name.text, known)}`);
       return [];
     });
   }

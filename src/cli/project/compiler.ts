@@ -31,6 +31,7 @@ export class Compiler {
   readonly configFiles: readonly string[];
   private readonly roots = new Set<string>();
   private readonly host: TS.CompilerHost;
+  private readonly unsaved = new Map<string, string>();
   private current: TS.Program | undefined;
 
   constructor(near: string, tsconfig: string | undefined) {
@@ -52,6 +53,7 @@ export class Compiler {
       ...{ outFile: undefined, tsBuildInfoFile: undefined },
     };
     this.host = ts.createCompilerHost(this.options, true);
+    this.host.readFile = (name) => this.unsaved.get(resolve(name)) ?? ts.sys.readFile(name);
     const read = this.host.getSourceFile.bind(this.host);
     const files = new Map<string, TS.SourceFile | undefined>();
     this.host.getSourceFile = (name, ...rest) => files.get(name) ?? files.set(name, read(name, ...rest)).get(name);
@@ -73,6 +75,14 @@ export class Compiler {
       this.roots.add(file);
       this.current = undefined;
     }
+  }
+
+  /** Takes in a file that is not on disk, and gives its path. */
+  addSource(directory: string, text: string): string {
+    const file = resolve(directory, `toman-unsaved-${this.unsaved.size}.ts`);
+    this.unsaved.set(file, text);
+    this.include([file]);
+    return file;
   }
 
   sourceOf(file: string): TS.SourceFile {
