@@ -21,7 +21,10 @@ export function readsAsGiven({ dialect }: Planning, stored: ColumnExpr, value: P
   const readsAs = strict("readsAs", [stored, again("read")], "boolean");
   // A decimal loses digits only where it is read as a number.
   const isNumber = (given: unknown): boolean => typeof given === "number";
-  return [...reasons, value.type.kind === "decimal" ? and([holds(value.parameter, "number", isNumber), readsAs]) : readsAs];
+  return [
+    ...reasons,
+    value.type.kind === "decimal" ? and([holds(value.parameter, "number", isNumber), readsAs]) : readsAs,
+  ];
 }
 
 /** A condition that is decided by the given value alone. */
