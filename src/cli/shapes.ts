@@ -1,7 +1,6 @@
 import type TS from "typescript";
 import { resolveRead, type Field, type ReadModel, type RefField } from "../resolve/classes/read-model";
-import { baseEntity, type Entity } from "../resolve/model/entity-model";
-import type { ColumnExpr, Expr } from "../resolve/model/query-tree";
+import type { Expr } from "../resolve/model/query-tree";
 import { Resolution } from "../resolve/model/resolution";
 import { describeField, type DescriptionOf, type ShapeOf } from "../values/description";
 import { declaredMember, declaredProperty, type DeclaredProperty } from "./project/declarations";
@@ -67,28 +66,13 @@ function mayGiveNull(project: Project, expr: Expr, { declared }: Shape): boolean
   if (expr.op === "call" && expr.name === "native") return false;
   const { column } = expr.type;
   if (expr.op !== "column" || expr.source.optional || !column) return true;
-  // TypeORM makes a single-table child's columns nullable for the sake of its siblings' rows, and forgets what they were.
-  if (expr.column === column && isChildColumn(expr)) return declared ? namesNull(project, declared) : true;
   // The entity model does not know whether these can be null, and the entity's class may.
   const isUnsaid = column.transformer || column.isVirtualProperty || column.entityMetadata.tableType === "view";
   if (!isUnsaid || expr.column !== column) return true;
   return declared ? namesNull(project, declared) : column.isNullable;
 }
 
-/** Whether the column is not one of the table's base entity, and every row of the source is of a type that has it. */
-function isChildColumn({ source, column }: ColumnExpr): boolean {
-  const isDeclaredBy = ({ target }: Entity): boolean =>
-    typeof target === "function" &&
-    (target === column.target || Object.prototype.isPrototypeOf.call(column.target, target));
-  return (
-    !column.embeddedMetadata &&
-    !column.relationMetadata &&
-    isDeclaredBy(source.entity) &&
-    !isDeclaredBy(baseEntity(source.entity))
-  );
-}
-
-function namesNull({ modules }: Project, { type }: DeclaredProperty): boolean {
+export function namesNull({ modules }: Project, { type }: DeclaredProperty): boolean {
   return type.isUnion() && type.types.includes(modules.compiler.checker.getNullType());
 }
 

@@ -41,7 +41,7 @@ it("checks again on each save, and the matcher of the docs underlines each fault
   const entities = user.read("src/entities.ts")!;
   const next = startTask(user);
   const after = (files: Record<string, string>) => (user.write(files), next());
-  const says = expect.stringContaining;
+  const says = (part: string) => expect.stringContaining(part);
 
   expect(await next()).toEqual([["src/web/to.ts", "nmae", "error", says('Did you mean "name"?')]]);
 

@@ -1,14 +1,15 @@
 import type TS from "typescript";
 import type { ClassSource } from "../../resolve/classes/class-source";
 import type { Field, ReadModel } from "../../resolve/classes/read-model";
-import { discriminatorValues } from "../../resolve/model/entity-model";
+import { baseEntity, discriminatorValues, type Entity } from "../../resolve/model/entity-model";
+import type { ColumnExpr } from "../../resolve/model/query-tree";
 import { shapeOfValue } from "../../values/description";
 import { holds } from "../field-contents";
 import type { Finding } from "../outcome";
-import { instanceType } from "../project/declarations";
+import { declaredProperty, instanceType, type DeclaredProperty } from "../project/declarations";
 import { positionOfNode } from "../project/positions";
 import type { Project } from "../project/project";
-import { givenFor, typeText, type Given, type Shape } from "../shapes";
+import { givenFor, namesNull, typeText, type Given, type Shape } from "../shapes";
 import { schemaMismatch } from "./field-schemas";
 import { typeInJson } from "./json-types";
 import { optionType } from "./option-types";
@@ -54,12 +55,23 @@ function refined(project: Project, model: ReadModel, field: Field, declared: TS.
   const inJson = typeInJson(project, field.expr);
   if (inJson) return { ...given, shape: { is: "types", types: inJson } };
   const { expr } = field;
+  if (expr.op === "column" && isFilledChildColumn(project, expr)) return { ...given, nullable: false };
   if (expr.op !== "column" || !expr.column.isDiscriminator || holds(project, declared, given.shape)) return given;
   // A table's base entity seldom has rows of its own, so a union need not name it.
   const { entity } = expr.source;
   const members =
     discriminatorValues(entity) ?? entity.childEntityMetadatas.map((child) => String(child.discriminatorValue));
   return given.shape.is === "string" && members.length > 0 ? { ...given, shape: { is: "members", members } } : given;
+}
+
+/** TypeORM makes a single-table child's columns nullable for its siblings' rows, so only the child's class can say. */
+function isFilledChildColumn(project: Project, { source, column }: ColumnExpr): boolean {
+  if (source.optional || column.embeddedMetadata || column.relationMetadata) return false;
+  const declaredBy = (entity: Entity): DeclaredProperty | undefined =>
+    declaredProperty(project.modules, entity, [column.propertyName]);
+  const base = baseEntity(source.entity);
+  const declared = base === source.entity || declaredBy(base) ? undefined : declaredBy(source.entity);
+  return declared !== undefined && !namesNull(project, declared);
 }
 
 function mismatchOf(project: Project, field: Field, given: Given, declared: TS.Type): string | undefined {

@@ -54,7 +54,9 @@ export function buildDtos(project: Project, request: Request, report: Report): B
   // Whether a type fits is known only once its class stands, and decides what the class has.
   const first = attempt();
   const [built, reports] = misfits.size > 0 ? attempt() : first;
-  for (const one of reports) report(...one);
+  // A misfit that is an error ends the second attempt before it comes to the other types.
+  const all = built ? reports : [...reports, ...first[1]];
+  for (const one of new Map(all.map((one) => [one.join(), one])).values()) report(...one);
   return built;
 }
 
