@@ -22,6 +22,8 @@ export async function startOracleMySql(spec: string): Promise<Server> {
   const settings = [
     "--no-defaults",
     `--basedir=${dirname(bin)}`,
+    // This build of 5.7 looks for its messages in the wrong folder, and without them they are all empty.
+    ...(isOld ? [`--lc-messages-dir=${join(dirname(bin), "share", "mysql")}`] : []),
     `--datadir=${join(home, "data")}`,
     // MySQL 8's defaults.
     "--explicit-defaults-for-timestamp",
@@ -56,8 +58,10 @@ export async function startOracleMySql(spec: string): Promise<Server> {
     );
     const exited = once(server, "exit");
     stopServer = () => (server.kill("SIGKILL"), exited);
+    const deadline = Date.now() + 120_000;
     while (!readFileSync(log, "utf8").includes("ready for connections")) {
-      if (server.exitCode !== null || server.signalCode) throw new Error(`MySQL stopped:\n${readFileSync(log)}`);
+      if (server.exitCode !== null || server.signalCode || Date.now() > deadline)
+        throw new Error(`MySQL did not start:\n${readFileSync(log)}`);
       await sleep(100);
     }
     // Over plain TCP, MySQL 8 checks a password only once it has it cached from a login by socket.
