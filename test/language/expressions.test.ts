@@ -18,6 +18,12 @@ const values: Case[] = [
   ["trim(' a '), trim(leading 'x' from 'xax'), trim(trailing 'x' from 'xax')", ["a", "ax", "xa"]],
   ["lower('ŠÉ'), UPPER('šé'), length('é😀')", ["šé", "ŠÉ", 2]],
   ["locate('r', p.name), locate('r', p.name, 4), locate('h', p.name)", [3, 7, 0]],
+  ["locate(:a, :b), trim(both '?' from :b)", [2, "ab"], { a: "a", b: "?ab?" }],
+  [
+    "concat('n', (select count(q) from Photo q where q = p)), cast((select sum(q.views) from Photo q where q = p) as string)",
+    ["n1", "120"],
+  ],
+  ["trim(both '?' from concat(:b, p.name)), trim(leading ':' from p.name)", ["ab?Harbour", "Harbour"], { b: "?ab?" }],
   ["coalesce(null, p.name), nullif(p.views, 120), nullif(p.views, 1)", ["Harbour", null, 120]],
   ["upper(coalesce(:s, null)), nullif(:s, null), case when p.id = 1 then 'a:?' end", ["É", "é", "a:?"], { s: "é" }],
   ["coalesce(:n, null), case when p.id = 2 then null else :n end", [2, 2], { n: 2 }],

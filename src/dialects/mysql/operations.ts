@@ -13,6 +13,11 @@ function signed(sql: string, expr: Expr | undefined): string {
   return expr?.type.column?.unsigned && expr.type.kind === "integer" ? `CAST(${sql} AS DECIMAL(20, 0))` : sql;
 }
 
+/** Not LOCATE, whose two sides get each other's placeholders on MySQL 5.7. */
+function position(needle: string, haystack: string): string {
+  return `INSTR(${exactly(haystack)}, ${exactly(needle)})`;
+}
+
 export const operationsWith = (asDouble: (sql: string) => string): Operations => ({
   ...standardOperations,
   ...asReadOperations,
@@ -25,7 +30,7 @@ export const operationsWith = (asDouble: (sql: string) => string): Operations =>
   search: ([operand, pattern]) => `(${exactly(`LOWER(${operand})`)} LIKE LOWER(${pattern}) ESCAPE '!')`,
   // FIND_IN_SET would miss an empty element.
   hasElement: ([array, element]) =>
-    `(LOCATE(${exactly(`CONCAT(',', ${element}, ',')`)}, ${exactly(`CONCAT(',', ${array}, ',')`)}) > 0 AND CHAR_LENGTH(${array}) > 0)`,
+    `(${position(`CONCAT(',', ${element}, ',')`, `CONCAT(',', ${array}, ',')`)} > 0 AND CHAR_LENGTH(${array}) > 0)`,
   arithmetic: ([left, right], { detail, args }) => `(${signed(left, args[0])} ${detail} ${signed(right!, args[1])})`,
   divide: ([left, right], { type }) => `(${left} ${type.kind === "integer" ? "DIV" : "/"} NULLIF(${right}, 0))`,
   tuple: (args) => `CONCAT_WS(',', ${args.map((arg) => `HEX(CONCAT(${arg}))`).join(", ")})`,
@@ -52,7 +57,7 @@ export const operationsWith = (asDouble: (sql: string) => string): Operations =>
     return ["timestamp", "date", "time", "decimal", "json"].includes(kind) ? `CONCAT(${operand})` : operand;
   },
   concat: named("CONCAT"),
-  locate: ([needle, haystack]) => `LOCATE(${exactly(needle)}, ${exactly(haystack!)})`,
+  locate: ([needle, haystack]) => position(needle, haystack!),
   // A float would be rounded half to even.
   round: ([operand, digits], { type }) =>
     type.kind === "float"

@@ -77,7 +77,7 @@ export class JsonValues {
 }
 
 /** Quoting and unquoting gives text that yields to a column's collation, as a placeholder's does. */
-function yielding(text: string): string {
+export function yielding(text: string): string {
   return `JSON_UNQUOTE(JSON_QUOTE(${text}))`;
 }
 

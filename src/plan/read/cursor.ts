@@ -211,6 +211,8 @@ function suits(value: unknown, type: ValueType): boolean {
         /^(-?infinity$|0000-00-00|\d{5})/.test(text) ||
         parseDate(text.slice(0, 10)) !== undefined
       );
+    case "time":
+      return typeof value !== "boolean" && /^[ -~]*$/.test(text);
     case "boolean":
       return /^(true|false|\d+)$/.test(text);
     default:

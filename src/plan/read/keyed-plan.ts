@@ -38,6 +38,8 @@ export interface KeyedPlan extends Planned {
   }[];
   /** Whether the keys are bound as a list of integers, and not as a row table. */
   readonly byInteger: boolean;
+  /** Whether a statement takes one key, as its own bag. */
+  readonly keyByKey: boolean;
   /** The position of what ties a row to its key: that integer, or the key's number from 1. */
   readonly link: number;
   /** For a class that aggregates with no `group by`: the row that `findTO` gives for a key with no rows. */
@@ -62,7 +64,7 @@ export function compileFindMany(
     ({ bag, name }) => bag === CLASS_BAG && keyNames.includes(name),
   );
   const identity = usesKeys(model, [id], keys) ? undefined : identityUnder(model, lasting, [id]);
-  return compileKeyed(planning, model, keys, identity, undefined);
+  return compileKeyed(planning, model, keys, { identity });
 }
 
 /** Reads by the exact primary key of the source at a position of the query. */
@@ -77,7 +79,9 @@ export function compileByPrimaryKey(
   const conditions = equalToStored(primaryKeyOf(query.sources[position]!), OWN_BAG);
   query.where.push(...conditions);
   query.orderBy = [];
-  return compileKeyed(planning, model, parametersOf(conditions), undefined, undefined);
+  // The caller did not ask for this read, so it cannot be refused.
+  const mayGoKeyByKey = planning.dialect.lacks.includes("rowTables");
+  return compileKeyed(planning, model, parametersOf(conditions), { mayGoKeyByKey });
 }
 
 export function compileRef(
@@ -96,7 +100,7 @@ export function compileRef(
   if (ref.many) breakTies(query);
   else query.orderBy = [];
   if (selection) dropUnusedJoins(model, selectedFields(allFields(model), selection));
-  const compiled = compileKeyed(planning, model, keys, identity, ref.limit, selection);
+  const compiled = compileKeyed(planning, model, keys, { identity, limit: ref.limit, selection });
   // An empty collection is empty, whatever its class would compute from no rows.
   const plan = ref.many ? { ...compiled, overNoRows: undefined } : compiled;
   const { lossyKey } = ref;
@@ -117,13 +121,18 @@ function storedAlike(a: ValueType, b: ValueType): boolean {
   return a.kind === b.kind && a.column?.type === b.column?.type && a.column?.transformer === b.column?.transformer;
 }
 
+interface KeyedOptions {
+  readonly identity?: Expr[] | undefined;
+  readonly limit?: number | undefined;
+  readonly selection?: FieldSelection | undefined;
+  readonly mayGoKeyByKey?: boolean;
+}
+
 function compileKeyed(
   planning: Planning,
   model: ReadModel,
   keys: readonly Parameter[],
-  identity: Expr[] | undefined,
-  limit: number | undefined,
-  selection?: FieldSelection,
+  { identity, limit, selection, mayGoKeyByKey = false }: KeyedOptions,
 ): KeyedPlan {
   const { query, scope, source } = model;
   if (keys.length === 0 || keys.some(({ use }) => use === "list")) {
@@ -135,10 +144,11 @@ function compileKeyed(
   const isOneRow = isUngrouped && query.having.length === 0 && !usesKeys(model, query.where, keys);
   const writer = new SqlWriter(planning);
   const integerLink = matchByList(model, keys);
-  const rows = integerLink ? undefined : replaceByRowTable(writer, keys, scope.resolution.alias("keys"));
+  const keyByKey = mayGoKeyByKey && !integerLink;
+  const rows = integerLink || keyByKey ? undefined : replaceByRowTable(writer, keys, scope.resolution.alias("keys"));
   const written = (sql: string): Expr => call("sql", [], { kind: "integer", nullable: false }, sql);
-  const link = integerLink ?? written(rows!.ordinal);
-  if (isAggregated(query)) addGroupKeys(query, [link, ...[...writer.cells.values()].map(written)]);
+  const link = integerLink ?? written(rows?.ordinal ?? "1");
+  if (isAggregated(query) && !keyByKey) addGroupKeys(query, [link, ...[...writer.cells.values()].map(written)]);
 
   const projection = new Projection(writer, query);
   const reader = compileReader(model, projection, planning, identity, selection);
@@ -156,7 +166,8 @@ function compileKeyed(
     mayMissKeys: isUngrouped && !isOneRow,
     reader,
     parts: keys.map((parameter) => ({ parameter, encode: compileEncoder(parameter, planning) })),
-    byInteger: !rows,
+    byInteger: !!integerLink,
+    keyByKey,
     link: linkPosition,
     loose: scope.resolution.loose,
   };

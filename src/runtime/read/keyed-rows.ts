@@ -49,14 +49,14 @@ export async function fetchKeyed(
   plan: KeyedPlan,
   keys: Keys,
 ): Promise<KeyedRows> {
-  const { byInteger, link, statement, overNoRows } = plan;
+  const { byInteger, keyByKey, link, statement, overNoRows } = plan;
   const [wanted, encoded] = [[...keys.keys()], [...keys.values()]];
   const rows: Row[] = [];
   const tokens: unknown[] = [];
   for (let start = 0, end; start < wanted.length; start = end) {
-    end = endOfPiece(encoded, start, plans.planning.dialect.keyCharacters);
+    end = keyByKey ? start + 1 : endOfPiece(encoded, start, plans.planning.dialect.keyCharacters);
     const piece = (byInteger ? wanted : encoded).slice(start, end);
-    const found = await session.rows(statement.bind([params, { rows: piece }, scope]));
+    const found = await session.rows(statement.bind([params, keyByKey ? encoded[start] : { rows: piece }, scope]));
     for (let i = 0; i < found.length; i++) {
       const row = found[i]!;
       rows.push(row);
