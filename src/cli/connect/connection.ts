@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import type { DataSource, DataSourceOptions, QueryRunner } from "typeorm";
+import type { DataSource, QueryRunner } from "typeorm";
 import { INSPECTORS } from "../../dialects/inspection";
 import type { Inspector } from "../../dialects/inspection/inspector";
 import { messageOf } from "../../errors/describe";
@@ -41,7 +41,7 @@ export async function withConnection<T>(project: Project, work: (connection: Con
       ...options,
       ...quiet,
       ...inspector.harmlessOptions?.(options),
-    } as DataSourceOptions);
+    });
     await own.driver.connect();
     return own;
   });

@@ -61,7 +61,7 @@ export class DecoratedEntities {
         undefined,
         `@GenerateTO takes an object, as in { name: "${entity}TO" }, not ${describeValue(options)}.`,
       );
-    const { name = `${entity}TO`, omit = [], rename = {}, include = [] } = options as Record<string, unknown>;
+    const { name = `${entity}TO`, omit = [], rename = {}, include = [] } = options;
     for (const key of Object.keys(options))
       if (!OPTIONS.includes(key)) refuse(key, `@GenerateTO has no option "${key}".${suggest(key, OPTIONS)}`);
     if (typeof name !== "string" || !isClassName(name))
