@@ -151,7 +151,7 @@ for (const [client, options] of Object.entries(clients)) {
         );
         for (let run = 0; run < 12; run++) {
           expect(await db.toMan.createQuery(SlowTO, null, { hits: 0 }).getCount()).toBe(10);
-          expect(await plans("%pg_sleep%")).toEqual([{ generic: 0, custom: (run % 5) + 1 }]);
+          expect(await plans("%hits%pg_sleep%")).toEqual([{ generic: 0, custom: (run % 5) + 1 }]);
         }
       });
     },

@@ -44,7 +44,7 @@ async function wipe(url: string): Promise<void> {
     const { rows } = await database.query(`select quote_ident(nspname) as name from pg_namespace
       where nspname !~ '^pg_' and nspname <> 'information_schema'`);
     const drops = rows.map(({ name }) => `drop schema ${name} cascade;`);
-    await database.query(`${drops.join("")} create schema public`);
+    await database.query(`${drops.join("")} create schema public; grant usage on schema public to public`);
   } finally {
     await database.end();
   }
