@@ -10,6 +10,8 @@ import { globIgnoringCase } from "./functions";
 import { jsonOperations } from "./json-paths";
 import { longForm, readTimestamp, shortForm, toMillisecond } from "./timestamps";
 
+/** Past this length the index that `IN` builds outgrows the cache, and is far quicker to build from sorted values. */
+const IN_MEMORY_LIST = 100_000;
 const UNITS: Record<string, string> = {
   YEAR: "%Y",
   QUARTER: "%m",
@@ -165,7 +167,8 @@ export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
     parameter: typed,
     list: (values, parameter, binder) => {
       const json = JSON.stringify(parameter.type.kind === "integer" ? values : values.map(toJsonCell));
-      return `SELECT ${typed(cell("value", parameter), parameter)} FROM JSON_EACH(${binder.add(json)})`;
+      const select = `SELECT ${typed(cell("value", parameter), parameter)} FROM JSON_EACH(${binder.add(json)})`;
+      return values.length > IN_MEMORY_LIST ? `${select} GROUP BY 1` : select;
     },
     bindValue: (value, _, purpose) =>
       typeof value === "boolean" ? Number(value) : isDate(value) ? timestampText(value.getTime(), purpose) : value,
