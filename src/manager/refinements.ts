@@ -14,6 +14,7 @@ export function textOf({ cls }: QueryState, method: string, value: unknown): str
 
 /** Names with commas between them, from such a text or from a list. */
 export function textOfList(state: QueryState, method: string, value: unknown): string {
+  if (typeof value === "string") return value;
   return asList(value ?? "")
     .map((name) => textOf(state, method, name))
     .join();

@@ -81,14 +81,18 @@ export function keysOfRow({ keys }: CursorFormat, row: Row): string {
   return JSON.stringify(keys.map((key) => misreadText(key, row) ?? toJson(row[key.position])));
 }
 
-/** Whether keys may differ from what is stored: a driver gives U+FFFD for bytes that are not UTF-8. */
-export function mayBeMisread(keys: string): boolean {
-  return keys.includes("\ufffd");
+/** Whether a value may differ from what is stored: a driver gives U+FFFD for bytes that are not UTF-8. */
+function mayBeMisread(value: unknown): value is string {
+  return typeof value === "string" && value.includes("\ufffd");
+}
+
+export function mayHaveMisreadKey({ keys }: CursorFormat, row: Row): boolean {
+  return keys.some(({ position }) => mayBeMisread(row[position]));
 }
 
 function misreadText({ position, bytes }: CursorKey, row: Row): { text: string } | undefined {
   const value = row[position];
-  if (bytes === undefined || typeof value !== "string" || !mayBeMisread(value)) return undefined;
+  if (bytes === undefined || !mayBeMisread(value)) return undefined;
   const stored = Buffer.from(row[bytes] as Uint8Array);
   return stored.equals(Buffer.from(value)) ? undefined : { text: stored.toString("base64") };
 }

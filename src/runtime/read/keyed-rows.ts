@@ -43,6 +43,11 @@ function endOfPiece(keys: readonly EncodedRow[], start: number, characters: numb
   return end;
 }
 
+/** One piece is the usual case, and needs no copy. */
+function joined<T>(pieces: T[][]): T[] {
+  return pieces.length === 1 ? pieces[0]! : pieces.flat();
+}
+
 export async function fetchKeyed(
   session: Session,
   { plans, params, scope }: LoadContext,
@@ -51,18 +56,18 @@ export async function fetchKeyed(
 ): Promise<KeyedRows> {
   const { byInteger, keyByKey, link, statement, overNoRows } = plan;
   const [wanted, encoded] = [[...keys.keys()], [...keys.values()]];
-  const rows: Row[] = [];
-  const tokens: unknown[] = [];
+  const rowsOfPieces: Row[][] = [];
+  const tokensOfPieces: unknown[][] = [];
   for (let start = 0, end; start < wanted.length; start = end) {
     end = keyByKey ? start + 1 : endOfPiece(encoded, start, plans.planning.dialect.keyCharacters);
     const piece = (byInteger ? wanted : encoded).slice(start, end);
     const found = await session.rows(statement.bind([params, keyByKey ? encoded[start] : { rows: piece }, scope]));
-    for (let i = 0; i < found.length; i++) {
-      const row = found[i]!;
-      rows.push(row);
-      tokens.push(byInteger ? decodeInteger(row[link]) : wanted[start + Number(row[link]) - 1]);
-    }
+    rowsOfPieces.push(found);
+    tokensOfPieces.push(
+      found.map((row) => (byInteger ? decodeInteger(row[link]) : wanted[start + Number(row[link]) - 1])),
+    );
   }
+  const [rows, tokens] = [joined(rowsOfPieces), joined(tokensOfPieces)];
   const answered = overNoRows && new Set(tokens);
   const unmatched = answered ? wanted.filter((token) => !answered.has(token)) : [];
   if (unmatched.length === 0) return { rows, tokens };

@@ -146,7 +146,11 @@ export class Loader {
   private sort({ reader }: KeyedPlan, keys: Keys, { rows, tokens }: KeyedRows, loaded: Map<unknown, object[]>): void {
     const tos = this.hydrate(reader, rows);
     for (const token of keys.keys()) loaded.set(token, []);
-    for (let i = 0; i < tos.length; i++) loaded.get(tokens[i])!.push(tos[i]!);
+    // A key's rows often come together, and then share a lookup.
+    for (let i = 0, group; i < tos.length; i++) {
+      if (!group || tokens[i] !== tokens[i - 1]) group = loaded.get(tokens[i])!;
+      group.push(tos[i]!);
+    }
   }
 
   private readingOf(cls: TOClass, { selectionKey }: Reader): Reading {

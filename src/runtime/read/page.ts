@@ -5,7 +5,7 @@ import {
   bindKeys,
   countKeys,
   keysOfRow,
-  mayBeMisread,
+  mayHaveMisreadKey,
   readCursor,
   refuseCursor,
   writeCursor,
@@ -189,7 +189,7 @@ class Pager {
     own.offset = offset;
     const { statement, cursor: format } = start || keyBytes ? this.planFrom(start, keyBytes) : this.first;
     return andThen(session.rows(statement.bind(args)), (rows) => {
-      const isMisread = (row: Row | undefined): boolean => !!row && mayBeMisread(keysOfRow(format, row));
+      const isMisread = (row: Row | undefined): boolean => !!row && mayHaveMisreadKey(format, row);
       const needsBytes =
         !keyBytes &&
         state.caller.engine.planning.dialect.bytesOfText !== undefined &&
