@@ -13,7 +13,7 @@ export type Operations = Readonly<Record<Operation, Render>>;
 export type Role = "condition" | "value";
 
 /** What a value is bound for. */
-export type Purpose = Pick<Parameter, "use" | "instant">;
+export type Purpose = Pick<Parameter, "use" | "instant" | "unquotes">;
 
 export type Lock = "pessimistic_read" | "pessimistic_write";
 
@@ -90,6 +90,8 @@ export interface Dialect {
   reader(type: ValueType): ((raw: unknown) => unknown) | undefined;
   /** Whether several stored values read as one, so that the `readsAs` operation is more than `=`. */
   losesInReading(type: ValueType): boolean;
+  /** Whether an integer past 2^53 inside this JSON reads as a string. */
+  quotesLongIntegers?(type: ValueType): boolean;
   /** Why the database cannot take a value, if so. */
   rejects(value: unknown): string | undefined;
   /** Whether a cursor's value is in the type's exact form. For a database that fails a statement over any other. */

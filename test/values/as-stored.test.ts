@@ -31,6 +31,7 @@ function model(kind: DatabaseKind) {
     weight: optional("float"),
     price: optional(Number, { transformer: cents }),
     ...(kind !== "mysql" && { tags: optional("simple-enum", { enum: ["a,b", "a", "b", "c"], array: true }) }),
+    ...(kind === "postgres" && { binaryDoc: optional("jsonb"), times: optional("timestamp", { array: true }) }),
     ...(kind === "mysql" && { bits: optional("bit", { precision: 16 }), one: optional("bit") }),
   };
   const relations = {
@@ -85,6 +86,50 @@ describeEachDatabase("what is stored", model, (db) => {
       // MySQL's own JSON type keeps no order of keys.
       const print = db.ds.options.type === "mysql" ? (it: unknown) => it : JSON.stringify;
       expect(print(await read("doc"))).toEqual(print([value]));
+    }
+  });
+
+  it.each(db.kind === "postgres" ? ["doc", "binaryDoc"] : ["doc"])(
+    "changes with the least edit beside a long number in %s",
+    async (field) => {
+      const column = db.ds.driver.escape(field);
+      await store(column, "[9007199254740993, 1]");
+      const [[long]] = await read(field);
+      const edits = [
+        [long, 2],
+        [long, "1"],
+        [long, 1.0000000000000002],
+        [long, 1e300],
+        ["9007199254740995", 1],
+        ["09007199254740993", 1],
+        [1, long],
+      ];
+      for (const value of edits) {
+        await db.ds.query(`update item set ${column} = '[9007199254740993, 1]'`);
+        await write(field, value);
+        const [written] = await read(field);
+        expect(written).toEqual(value);
+      }
+    },
+  );
+
+  it.runIf(db.kind === "postgres")("is replaced although PostgreSQL cannot take its tokens apart", async () => {
+    for (const text of ['["\\u0000", "\\ud800"]', "[1e999]", `[${"9".repeat(400)}]`, "[1e-999]"]) {
+      await db.ds.query("delete from item");
+      await store("doc", text);
+      await write("doc", [1]);
+      expect(await read("doc")).toEqual([[1]]);
+    }
+  });
+
+  it.runIf(db.kind === "postgres")("changes with the least edit to an array of timestamps", async () => {
+    const stored = '{"2024-05-17 10:00:00.123456"}';
+    await store("times", stored);
+    const [[time]] = await read("times");
+    for (const value of [[new Date(+time + 1)], [[time]], [time, time], [null], [], null]) {
+      await db.ds.query(`update item set times = '${stored}'`);
+      await write("times", value);
+      expect(await read("times")).toEqual([value]);
     }
   });
 

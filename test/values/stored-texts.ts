@@ -39,6 +39,8 @@ const second = fc.tuple(any.day, any.time).map((parts) => parts.join(" "));
 const microsecond = fc.tuple(any.day, any.preciseTime).map((parts) => parts.join(" "));
 const json = any.json.map((value) => JSON.stringify(value));
 const jsonEdges = ['"123"', '"true"', '"{\\"a\\":1}"', "null", '{ "b": [1, 2], "a": "x y" }', "123"];
+const longNumbers = ['{"id":9007199254740993,"9007199254740993":[-12345678901234567, "x"]}', "9007199254740993"];
+const spellings = ['{"n":1.0,"e":1E2,"d":0.10000000000000000001}', '["\\u00e9\\/\\ud83d\\ude00",9007199254740993]'];
 const labels = ["a,b", "c", 'say "hi"', "NULL", "{x}"];
 const same = (value: unknown) => value;
 const orNull = (convert: (value: any) => unknown) => (value: unknown) => (value === null ? null : convert(value));
@@ -120,7 +122,23 @@ export const storedTexts: Record<DatabaseKind, Record<string, StoredCase>> = {
     microsecond: column("timestamp", [...microseconds, "0044-03-15 12:00:00.000001 BC"], microsecond),
     zoned: column("timestamptz", [...microseconds, "-infinity", "2024-11-03 05:59:59.9995Z"], microsecond),
     zonedArray: column("timestamptz", ['{"1850-06-01 12:00:00Z",NULL}'], undefined, { array: true, filters: false }),
-    jsonb: column("jsonb", [...jsonEdges, '{"n":1.50}'], json, { filters: false }),
+    fineArray: column(
+      "timestamp",
+      [
+        '{"2024-05-17 09:30:00.123999","2024-03-10 02:30:00","2024-10-06 02:15:00",NULL}',
+        '{{"2024-05-17 09:30:00.000001"}}',
+        "{}",
+      ],
+      undefined,
+      { array: true, filters: false },
+    ),
+    fineZonedArray: column("timestamptz", ['{"2024-05-17 09:30:00.999999Z"}'], undefined, {
+      array: true,
+      filters: false,
+    }),
+    jsonb: column("jsonb", [...jsonEdges, '{"n":1.50}', ...longNumbers, ...spellings], json, { filters: false }),
+    longJson: column("json", [...longNumbers, ...spellings], json, { filters: false }),
+    longSimpleJson: column("simple-json", [...longNumbers, ...spellings], json, { filters: false }),
     jsonbArray: column("jsonb", ['{"{\\"a\\": 1}","[1]"}', "{}"], undefined, { array: true, filters: false }),
     real: column("real", ["1.2345678"], any.float),
     labels: column("enum", ['{"a,b",c}', '{"say \\"hi\\"","NULL",NULL,"{x}"}', "{}"], undefined, {
@@ -136,6 +154,7 @@ export const storedTexts: Record<DatabaseKind, Record<string, StoredCase>> = {
     second: column("datetime", [...seconds, "0000-00-00 00:00:00"], second),
     microsecond: column("datetime", [...microseconds, "0000-00-00 00:00:00"], microsecond, { precision: 6 }),
     stamp: column("timestamp", [...microseconds.slice(1, 4), "0000-00-00 00:00:00"], microsecond, { precision: 6 }),
+    longJson: column("json", longNumbers, json, { filters: false }),
     float: column("float", ["1.1", "1.2345678", "16777216"], any.float),
     boolean: column("boolean", ["0", "1", "2"], undefined, { filters: false }),
     decimal: column("decimal", [], any.decimal(19), { precision: 24, scale: 4, filters: false }),

@@ -5,12 +5,20 @@ import type { Operations } from "../dialect";
 
 const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
 
+const STRING_OR_KEY = /"((?:[^"\\]|\\.)*)"(:?)/g;
+
+const isLongInteger = (text: string): boolean => /^-?[1-9]\d*$/.test(text) && !Number.isSafeInteger(Number(text));
+
 /** As in the driver, an integer past 2^53 becomes its digits. */
 export function parseJson(text: string, keepsDigits: boolean): unknown {
   if (!keepsDigits || !/\d{16}/.test(text)) return JSON.parse(text);
-  const quoted = (token: string): string =>
-    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
-  return JSON.parse(text.replace(STRING_OR_NUMBER, quoted));
+  return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => (isLongInteger(token) ? `"${token}"` : token)));
+}
+
+/** Undoes `parseJson`'s quotes. Where there are none it gives no JSON, which equals nothing and is not sent twice. */
+export function unquoteLongIntegers(json: string): string {
+  if (!/\d{16}"/.test(json)) return "";
+  return json.replace(STRING_OR_KEY, (token, text: string, colon) => (!colon && isLongInteger(text) ? text : token));
 }
 
 export function losesInReading({ kind, column }: ValueType, parsesDecimals: boolean): boolean {

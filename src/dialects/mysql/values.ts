@@ -4,7 +4,7 @@ import type { Kind, ValueType } from "../../resolve/model/value-type";
 import { isDate } from "../../support/objects";
 import type { Dialect } from "../dialect";
 import { enumReader } from "../enums";
-import { losesInReading, parseJson } from "./as-read";
+import { losesInReading, parseJson, unquoteLongIntegers } from "./as-read";
 import { typed } from "./casts";
 import { lists, PIECE_CHARACTERS } from "./lists";
 import { JsonValues, rowTables } from "./row-tables";
@@ -48,8 +48,8 @@ export function valueRules(driver: Driver, isMariaDb: boolean): Partial<Dialect>
   const pooled = (driver as { pool?: { config?: { connectionConfig?: TimeOptions } } }).pool?.config?.connectionConfig;
   const timestamps = new Timestamps(pooled ?? options);
   const json = new JsonValues(driver, timestamps, isMariaDb);
-  const readJson = (raw: unknown): unknown =>
-    typeof raw === "string" ? parseJson(raw, options.supportBigNumbers ?? true) : raw;
+  const keepsDigits = options.supportBigNumbers ?? true;
+  const readJson = (raw: unknown): unknown => (typeof raw === "string" ? parseJson(raw, keepsDigits) : raw);
   const spatialPrefix = options.legacySpatialSupport ? "" : "ST_";
   const isSpatial = (column: Column | undefined): boolean => !!column && driver.spatialTypes.includes(column.type);
   const rawOutput = (sql: string, { column, kind }: ValueType): string => {
@@ -67,6 +67,7 @@ export function valueRules(driver: Driver, isMariaDb: boolean): Partial<Dialect>
     parameter: typed,
     list: lists(json),
     bindValue: (value, { kind, column }, purpose) => {
+      if (purpose?.unquotes) return unquoteLongIntegers(value as string);
       if (kind === "other" && column?.type === "bit") return toBits(value);
       if (isDate(value)) return timestamps.write(value, purpose);
       if (kind === "timestamp") return storedTextFor(value as string, purpose);
@@ -80,6 +81,7 @@ export function valueRules(driver: Driver, isMariaDb: boolean): Partial<Dialect>
       return type.column?.type === "json" ? readJson : enumReader(type);
     },
     losesInReading: (type) => losesInReading(type, !!options.decimalNumbers),
+    quotesLongIntegers: ({ column }) => keepsDigits && column?.type === "json",
     output: (sql, type) => {
       const { column, kind } = type;
       // Whether the driver has parsed JSON cannot be told from a string that it gives.

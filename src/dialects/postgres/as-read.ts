@@ -1,8 +1,9 @@
 import type { Column } from "../../resolve/model/entity-model";
-import type { ValueType } from "../../resolve/model/value-type";
+import { isTimestampArray, type ValueType } from "../../resolve/model/value-type";
 import { isArray } from "../../support/objects";
 import type { Operations } from "../dialect";
 import { memberReader } from "../enums";
+import { jsonbReadsAs, jsonTextReadsAs } from "./json-as-read";
 import { cast } from "./types";
 
 const ARRAY_TOKEN = /[{}]|"((?:[^"\\]|\\.)*)"|[^{},]+/gs;
@@ -26,26 +27,31 @@ export function enumArrayReader(column: Column): (raw: unknown) => unknown {
   };
 }
 
-export function losesInReading({ kind, column }: ValueType): boolean {
-  return kind === "json" || (kind === "decimal" && !!column?.transformer && (column.precision ?? Infinity) > 15);
+export function losesInReading(type: ValueType): boolean {
+  const { kind, column } = type;
+  if (kind === "decimal") return !!column?.transformer && (column.precision ?? Infinity) > 15;
+  return kind === "json" || isTimestampArray(type);
 }
 
-const JSON_STRING_OR_SPACE = String.raw`E'("([^"\\\\]|\\\\.)*")|\\s+'`;
-const withoutSpace = (text: string): string => String.raw`TRANSLATE(${text}, E' \t\n\r', '')`;
+const toMillisecond = (sql: string): string => `DATE_TRUNC('milliseconds', ${sql})`;
+
+function timestampsReadAs(stored: string, value: string): string {
+  // The dropped branch gives the value the column's type, with or without a zone.
+  const given = `CASE WHEN FALSE THEN ${stored} ELSE ${value} END`;
+  const read = `ARRAY(SELECT ${toMillisecond("toman_time")} FROM UNNEST(${stored}) AS toman_times(toman_time))`;
+  return `(ARRAY_DIMS(${stored}) = ARRAY_DIMS(${given}) AND ${read} = ARRAY(SELECT UNNEST(${given})))`;
+}
 
 export const asReadOperations: Pick<Operations, "asRead" | "readsAs"> = {
-  asRead: ([operand], { type }) => (type.kind === "timestamp" ? `DATE_TRUNC('milliseconds', ${operand})` : operand),
+  asRead: ([operand], { type }) => (type.kind === "timestamp" ? toMillisecond(operand) : operand),
   readsAs: ([stored, value], { args: [column] }) => {
     const { type } = column!;
+    if (isTimestampArray(type)) return timestampsReadAs(stored, value!);
     if (type.kind === "decimal") {
       const asDouble = `CASE WHEN ABS(${stored}) BETWEEN 1e-300 AND 1e300 THEN ${cast(stored, "double precision")} END`;
       return `(${asDouble} = ${cast(cast(value!, "numeric"), "double precision")})`;
     }
     const json = `COALESCE(${cast(value!, "text")}, 'null')`;
-    if (type.column?.type === "jsonb") return `(${stored} = ${cast(json, "jsonb")})`;
-    // Compared as text, because the order of the keys counts here. The first test spares most rows the second.
-    const text = cast(stored, "text");
-    const compact = String.raw`REGEXP_REPLACE(${text}, ${JSON_STRING_OR_SPACE}, E'\\1', 'g')`;
-    return `(CASE WHEN ${text} = ${json} THEN TRUE WHEN ${withoutSpace(text)} = ${withoutSpace(json)} THEN ${compact} = ${json} END)`;
+    return type.column?.type === "jsonb" ? jsonbReadsAs(stored, json) : jsonTextReadsAs(stored, json);
   },
 };

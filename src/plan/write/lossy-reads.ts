@@ -1,6 +1,6 @@
 import type { ColumnExpr, Expr, Parameter, ParameterExpr } from "../../resolve/model/query-tree";
 import { and, asRead, compareExact, integer, isNull, strict } from "../../resolve/model/tree-nodes";
-import type { ValueType } from "../../resolve/model/value-type";
+import { isTimestampArray, type ValueType } from "../../resolve/model/value-type";
 import { sameValue } from "../../values/stored-forms";
 import { TransformerChain, transformersOf } from "../../values/transformers";
 import type { Planning } from "../sql/sql-writer";
@@ -18,7 +18,11 @@ export function readsAsGiven({ dialect }: Planning, stored: ColumnExpr, value: P
     reasons.push(strict("inValues", [asRead(stored), ...instants], "boolean"));
   }
   if (!dialect.losesInReading(value.type)) return reasons;
-  const readsAs = strict("readsAs", [stored, again("read")], "boolean");
+  const readsAsForm = (role: string, changes?: Partial<Parameter>): Expr =>
+    strict("readsAs", [stored, again(role, changes)], "boolean");
+  if (dialect.quotesLongIntegers?.(value.type)) reasons.push(readsAsForm("unquoted", { unquotes: true }));
+  if (isTimestampArray(value.type)) reasons.push(readsAsForm("skipped", { instant: "skipped" }));
+  const readsAs = readsAsForm("read");
   // A decimal loses digits only where it is read as a number.
   const isNumber = (given: unknown): boolean => typeof given === "number";
   return [

@@ -56,6 +56,8 @@ export interface Parameter {
    * `skipped` the time that reads as it although the clocks skipped it, or else the Date itself.
    */
   readonly instant?: "last" | "skipped" | undefined;
+  /** Binds JSON in which the strings that long integers read as are those integers again. */
+  readonly unquotes?: boolean | undefined;
   readonly search?: Search | undefined;
   /** The value is in a field's terms, and passes through its transformer first. */
   readonly transformer?: FieldTransformer | undefined;

@@ -143,3 +143,7 @@ const KIND_PHRASES: Record<Kind, string> = {
 export function describeKind(kind: Kind): string {
   return KIND_PHRASES[kind];
 }
+
+export function isTimestampArray({ column }: ValueType): boolean {
+  return !!column?.isArray && elementKind(column) === "timestamp";
+}
