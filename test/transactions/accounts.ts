@@ -1,5 +1,5 @@
 import type { TOManager } from "toman";
-import { DataSource, EntitySchema } from "typeorm";
+import { type DataSource, EntitySchema } from "typeorm";
 import { declareTO, type TestDatabase } from "../support";
 
 export const Account = new EntitySchema<any>({
@@ -47,17 +47,6 @@ export const fill = (toMan: TOManager, id: number) => toMan.updateTO(balance(id,
 
 export async function balancesIn({ ds }: TestDatabase): Promise<number[]> {
   return (await ds.query("select balance from account order by id")).map((row: any) => row.balance);
-}
-
-export async function connectionId({ kind }: TestDatabase, on: { query(sql: string): Promise<any> }): Promise<number> {
-  return (await on.query(`select ${kind === "postgres" ? "pg_backend_pid" : "connection_id"}() as id`))[0].id;
-}
-
-export async function cut({ ds, kind }: TestDatabase, id: number): Promise<void> {
-  const admin = await new DataSource({ ...ds.options, entities: [] }).initialize();
-  await admin
-    .query(kind === "postgres" ? `select pg_terminate_backend(${id}, 5000)` : `kill ${id}`)
-    .finally(() => admin.destroy());
 }
 
 export const ignore = () => undefined;

@@ -3,7 +3,8 @@ import { TOManager } from "toman";
 import { type EntityManager, QueryFailedError } from "typeorm";
 import { expect, it } from "vitest";
 import { declareTO, describeEachDatabase } from "../support";
-import { Account, accounts, balancesIn, connectionId, cut, ignore } from "./accounts";
+import { connectionId, cut } from "../support/connections";
+import { Account, accounts, balancesIn, ignore } from "./accounts";
 
 const OPENING_BALANCE = 1000;
 const TELLERS = 6;

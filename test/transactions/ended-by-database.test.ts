@@ -2,19 +2,8 @@ import { TOError, TOManager } from "toman";
 import { type EntityManager, QueryFailedError } from "typeorm";
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import { describeEachDatabase, errorOf, type TestDatabase } from "../support";
-import {
-  Account,
-  accounts,
-  balance,
-  balancesIn,
-  byCode,
-  connectionId,
-  cut,
-  fill,
-  ignore,
-  newAccount,
-  undo,
-} from "./accounts";
+import { connectionId, cut } from "../support/connections";
+import { Account, accounts, balance, balancesIn, byCode, fill, ignore, newAccount, undo } from "./accounts";
 
 type Work = (toMan: TOManager, manager: EntityManager) => Promise<unknown>;
 

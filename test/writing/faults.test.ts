@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Index, Ref, TOConflictError, TOError, TOManager } from "toman";
-import { DataSource, QueryFailedError } from "typeorm";
+import { QueryFailedError } from "typeorm";
 import { beforeEach, expect, it } from "vitest";
 import { declareTO, describeEachDatabase, errorOf, type TestDatabase } from "../support";
+import { connectionId, cut } from "../support/connections";
 import { ItemTO, numberedRows } from "../support/numbered-rows";
 
 const CounterTO = declareTO(
@@ -182,21 +183,12 @@ describeEachDatabase(
   "a killed connection",
   (kind) => (kind === "sqlite" ? undefined : numberedRows(12_000, { poolSize: 1 })),
   (db) => {
-    async function kill(id: unknown) {
-      const admin = await new DataSource({ ...db.ds.options, entities: [] }).initialize();
-      await admin
-        .query(db.kind === "postgres" ? `select pg_terminate_backend(${id}, 5000)` : `kill ${id}`)
-        .finally(() => admin.destroy());
-    }
-    const connectionId = async () =>
-      (await db.ds.query(`select ${db.kind === "postgres" ? "pg_backend_pid" : "connection_id"}() as id`))[0].id;
-
     it("in mid-batch leaves no partial write, and a working pool", async () => {
-      const id = await connectionId();
+      const id = await connectionId(db, db.ds);
       const items = (await db.toMan.createQuery(ItemTO).getResults()).map((item) => Object.assign(item, { hits: 1 }));
       let updates = 0;
       db.ds.subscribers.push({
-        beforeQuery: ({ query }) => (query.startsWith("UPDATE") && ++updates === 2 ? kill(id) : undefined),
+        beforeQuery: ({ query }) => (query.startsWith("UPDATE") && ++updates === 2 ? cut(db, id) : undefined),
       });
       await errorOf(QueryFailedError, () => db.toMan.updateTOs(items));
       db.ds.subscribers.length = 0;
@@ -206,14 +198,14 @@ describeEachDatabase(
     });
 
     it("in mid-statement fails that call alone", async () => {
-      const id = await connectionId();
+      const id = await connectionId(db, db.ds);
       const nap =
         db.kind === "postgres" ? "cast(function('pg_sleep', 30) as string) = ''" : "function('sleep', 30) = 0";
       const running = errorOf(QueryFailedError, () =>
         db.toMan.createQuery(ItemTO, `i.id = 1 and ${nap}`).stream().next(),
       );
       const next = sleep(20).then(() => db.toMan.findTO(CounterTO, 1));
-      await sleep(100).then(() => kill(id));
+      await sleep(100).then(() => cut(db, id));
       await running;
       expect((await next)!.id).toBe(1);
     });
