@@ -3,7 +3,7 @@ import { DataSource } from "typeorm";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { declareTO } from "../support";
 import { ItemTO, numberedRows } from "../support/numbered-rows";
-import { startEmbeddedPostgres } from "../support/servers/embedded-postgres";
+import { startOwnPostgres } from "../support/servers/own-postgres";
 
 const COUNT = 3_000;
 const ON_REPLICA = "function('pg_is_in_recovery')";
@@ -14,7 +14,7 @@ const WhereTO = declareTO(
 );
 const readOn = (onReplica: boolean) => ({ onReplica, box: { onReplica } });
 
-let server: Awaited<ReturnType<typeof startEmbeddedPostgres>>;
+let server: Awaited<ReturnType<typeof startOwnPostgres>>;
 let ds: DataSource;
 let toMan: TOManager;
 
@@ -27,7 +27,7 @@ async function onReplica(sql: string) {
 
 // A primary and a hot standby of their own, whichever server the other suites use.
 beforeAll(async () => {
-  server = await startEmbeddedPostgres();
+  server = await startOwnPostgres();
   const replication = { master: { url: server.url }, slaves: [{ url: await server.startReplica() }] };
   const { entities, seed } = numberedRows(COUNT);
   ds = await new DataSource({ type: "postgres", replication, entities, synchronize: true }).initialize();

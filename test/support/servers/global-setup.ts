@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { TestProject } from "vitest/node";
 import { dockerAnswers, startMariaDbContainer, startPostgresContainer } from "./containers";
-import { startEmbeddedPostgres } from "./embedded-postgres";
+import { startOwnPostgres } from "./own-postgres";
 import { dropDatabases } from "./postgres-databases";
 import type { Server } from "./server";
 
@@ -22,7 +22,7 @@ export default async function setup(project: TestProject) {
   if (!mysql && process.env.CI === "true") throw new Error(`CI must cover MySQL/MariaDB: ${HOW_TO_GET_MYSQL}.`);
   const postgres =
     fromEnvironment("TOMAN_TEST_POSTGRES_URL") ??
-    (await (dockerAnswers() ? startPostgresContainer() : startEmbeddedPostgres()));
+    (await (dockerAnswers() ? startPostgresContainer() : startOwnPostgres()));
 
   console.log(`PostgreSQL: from ${postgres.origin}`);
   console.log(`MySQL/MariaDB: ${mysql ? `from ${mysql.origin}` : `SKIPPED (${HOW_TO_GET_MYSQL})`}`);
