@@ -1,5 +1,4 @@
 import type { Binder } from "../dialects/dialect";
-import { escapeTable } from "../dialects/identifiers";
 import { TOQueryError } from "../errors/errors";
 import type { ClassWrites } from "../plan/class-writes";
 import type { ClassPlans } from "../plan/plans";
@@ -7,6 +6,7 @@ import type { ListPlan } from "../plan/read/list-plan";
 import type { Planning } from "../plan/sql/sql-writer";
 import type { Statement } from "../plan/sql/statement";
 import type { Cell } from "../plan/write/insert-cells";
+import { insertInto } from "../plan/write/like-rows";
 import type { WriteKind } from "../plan/write/row-change";
 import type { Entity } from "../resolve/model/entity-model";
 
@@ -72,10 +72,8 @@ function linkStatements(writes: ClassWrites): Titled<Preparable>[] {
   });
 }
 
-function insertOf({ driver }: Planning, { tablePath }: Entity, cells: readonly Cell[]): Preparable {
-  const names = cells.map(({ column }) => driver.escape(column.databaseName)).join(", ");
+function insertOf(planning: Planning, entity: Entity, cells: readonly Cell[]): Preparable {
+  const names = cells.map(({ column }) => column.databaseName);
   const values = (binder: Binder): string => cells.map(({ sql }) => sql.specimen(binder)).join(", ");
-  return {
-    specimen: (binder) => `INSERT INTO ${escapeTable(driver, tablePath)} (${names}) VALUES (${values(binder)})`,
-  };
+  return { specimen: (binder) => `${insertInto(planning, entity, names)} VALUES (${values(binder)})` };
 }

@@ -1,15 +1,12 @@
 import { keysOfPath } from "../resolve/model/json-paths";
 import type { CallExpr } from "../resolve/model/query-tree";
+import { quoteText } from "./literals";
 
 // What the dialects' JSON operations share. A pattern has no ?, : or backslash, which a driver could take for its own.
 
-export function quoted(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
-}
-
 /** As MySQL and SQLite write it. */
 export function pathLiteral(call: CallExpr): string {
-  return quoted(["$", ...keysOfPath(call).map((key) => JSON.stringify(key))].join("."));
+  return quoteText(["$", ...keysOfPath(call).map((key) => JSON.stringify(key))].join("."));
 }
 
 /** Longer than any float that is written out in full. */

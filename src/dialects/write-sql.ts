@@ -1,4 +1,5 @@
 import type { Driver as TypeormDriver } from "typeorm";
+import { quoteText } from "./literals";
 
 export interface ChangeParts {
   /** With its alias. */
@@ -55,10 +56,6 @@ export const standardWrites: WriteSql = {
 
 const onConflict = (): string => " ON CONFLICT DO NOTHING";
 
-function literal(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
-}
-
 export function postgresWrites({ options }: TypeormDriver): WriteSql {
   const writes = { ...standardWrites, unlessPresent: onConflict, returnsInserted: options.type !== "aurora-postgres" };
   // CockroachDB has no advisory locks, and is serializable.
@@ -66,7 +63,7 @@ export function postgresWrites({ options }: TypeormDriver): WriteSql {
   return {
     ...writes,
     insertsFromTable: options.type === "postgres",
-    takeTurn: (table) => `SELECT 1 FROM PG_ADVISORY_XACT_LOCK(HASHTEXT(${literal(`toman ${table}`)}))`,
+    takeTurn: (table) => `SELECT 1 FROM PG_ADVISORY_XACT_LOCK(HASHTEXT(${quoteText(`toman ${table}`)}))`,
   };
 }
 
@@ -96,7 +93,7 @@ export function sqliteWrites({ returnsInserted }: Pick<WriteSql, "returnsInserte
     returnsInserted,
     takesCounterValue: true,
     unlessPresent: onConflict,
-    defaultsOf: (tableName) => `SELECT name, dflt_value FROM pragma_table_info(${literal(tableName)})`,
+    defaultsOf: (tableName) => `SELECT name, dflt_value FROM pragma_table_info(${quoteText(tableName)})`,
     delete: (parts) => {
       const { table, alias, key, where, from } = parts;
       if (!from) return standardWrites.delete(parts);

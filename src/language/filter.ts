@@ -34,7 +34,7 @@ const OPERATORS = [
   ...ELEMENT_OPERATORS,
 ] as const;
 const QUANTIFIERS = ["some", "every", "none"] as const;
-const JUNCTIONS = ["AND", "OR", "NOT"] as const;
+export const JUNCTIONS = ["AND", "OR", "NOT"] as const;
 
 export type FilterOperator = (typeof OPERATORS)[number];
 export type ElementOperator = (typeof ELEMENT_OPERATORS)[number];

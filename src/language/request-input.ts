@@ -77,7 +77,7 @@ function prototypeOf(object: object): object | null {
   return Object.getPrototypeOf(object) as object | null;
 }
 
-function isSearchParams(value: unknown): value is Iterable<Member> {
+export function isSearchParams(value: unknown): value is Iterable<Member> {
   return tagOf(value) === "URLSearchParams";
 }
 

@@ -13,6 +13,8 @@ import { checkOptions } from "./calls";
 import type { TOListOptions, TOListPage } from "./list-types";
 import { filtered, selected, sorted, textOfList } from "./refinements";
 
+export const LIST_OPTIONS = ["filter", "sort", "search", "size", "maxSize", "total"];
+
 const SIZE = 20;
 const MAX_SIZE = 100;
 
@@ -30,7 +32,7 @@ export async function pageFor(
   request: unknown,
   options: TOListOptions = {},
 ): Promise<TOListPage<object>> {
-  checkOptions("getPageFor", options, "filter", "sort", "search", "size", "maxSize", "total");
+  checkOptions("getPageFor", options, ...LIST_OPTIONS);
   const { cls, caller } = query;
   const refuse = (problem: string): never => {
     throw new TOQueryError(`${cls.name}: ${problem}`);

@@ -2,6 +2,7 @@ import type { TOClass } from "../declaration/types";
 import { checkOptions } from "../manager/calls";
 import type { CheckedPath } from "../manager/field-paths";
 import type { TOListOptions, TOListPage } from "../manager/list-types";
+import { LIST_OPTIONS } from "../manager/page-for";
 import type { TOQuery } from "../manager/to-query";
 import { managedParameter } from "./parameter";
 import { DEFAULT_SOURCE, type TODataSourceOption } from "./tokens";
@@ -32,7 +33,7 @@ export function TOList<T extends object, const P extends string = string>(
   cls: TOClass<T>,
   options?: TOListOptions<CheckedPath<T, P>> & TODataSourceOption,
 ): ParameterDecorator {
-  checkOptions("@TOList", options, "filter", "sort", "search", "size", "maxSize", "total", "dataSource");
+  checkOptions("@TOList", options, ...LIST_OPTIONS, "dataSource");
   const { dataSource = DEFAULT_SOURCE, ...allowed } = options ?? {};
   return managedParameter(
     { kind: "list", cls: checkedClass("TOList", cls), dataSource, options: allowed },

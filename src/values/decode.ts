@@ -90,6 +90,7 @@ function defaultMaker(fallback: unknown): () => unknown {
 }
 
 export function copyOf(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map(copyOf);
   if (isDate(value)) return new Date(value.getTime());
   if (Buffer.isBuffer(value)) return Buffer.from(value);

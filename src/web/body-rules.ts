@@ -7,7 +7,7 @@ import type { Field, ReadModel } from "../resolve/classes/read-model";
 import type { Ref } from "../resolve/classes/refs";
 import { fixedColumns } from "../resolve/classes/row-address";
 import { subtypesByType, typeFieldOf, typesOf } from "../resolve/classes/subtypes";
-import { holdsForeignKey, mayBeNull, sameColumn, type Column } from "../resolve/model/entity-model";
+import { holdsForeignKey, isAutomatic, mayBeNull, sameColumn, type Column } from "../resolve/model/entity-model";
 import { canBeEmptied } from "../resolve/model/foreign-keys";
 import { hasSubscriber } from "../resolve/model/listeners";
 import { parameterNames } from "../resolve/model/tree-search";
@@ -120,7 +120,7 @@ function insertNeeds({ outline: { model }, entity, read }: ClassWrites): Map<str
   for (const { source, column, value } of model.assignments)
     if (source === root && column.isInsert) note(parameterNames([value]), [column]);
   for (const { column, value, condition } of fixedColumns(root, query.where)) {
-    if (column.isVersion || (column.isGenerated && column.generationStrategy !== "uuid")) continue;
+    if (isAutomatic(column)) continue;
     // The write's own `where` is the place for an access rule, whose value `params` supplies.
     note(parameterNames([value]), idConditions.includes(condition) ? [column] : []);
   }

@@ -2,8 +2,8 @@ import { requestError } from "../errors/blame";
 import { describeValue } from "../errors/describe";
 import { nearest } from "../errors/suggest";
 import { FieldNames } from "../language/field-names";
-import { isAmong } from "../language/filter";
-import { asValue, gatherDotted, hasMembers, membersOf } from "../language/request-input";
+import { isAmong, JUNCTIONS } from "../language/filter";
+import { asValue, gatherDotted, hasMembers, isSearchParams, membersOf } from "../language/request-input";
 import type { ReadModel } from "../resolve/classes/read-model";
 import { isRecord, tagOf } from "../support/objects";
 
@@ -21,7 +21,7 @@ export function readListRequest(request: unknown, { source, fields }: ReadModel)
     throw requestError(source.name, problem);
   };
   const holder = holderOf(request);
-  if (!hasMembers(holder) || !(isRecord(holder) || tagOf(holder) === "URLSearchParams"))
+  if (!hasMembers(holder) || !(isRecord(holder) || isSearchParams(holder)))
     return refuse(`getPageFor takes a query string, or the object made of one, not ${describeValue(request)}.`);
 
   const names = FieldNames.of(source.cls);
@@ -45,7 +45,7 @@ export function readListRequest(request: unknown, { source, fields }: ReadModel)
         head,
         fields.map(({ name }) => name),
       ) !== undefined;
-    const isGroup = ["AND", "OR", "NOT"].includes(head) && typeof value === "object";
+    const isGroup = isAmong(JUNCTIONS, head) && typeof value === "object";
     if (names.has(head) || isSlip || isGroup)
       refuse(
         `The request has no parameter ${describeValue(key)}. A condition goes under filter, as in filter[name]=value.`,

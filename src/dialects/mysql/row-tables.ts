@@ -3,8 +3,8 @@ import type { Parameter } from "../../resolve/model/query-tree";
 import { isDate } from "../../support/objects";
 import { sizeOf } from "../../support/sizes";
 import type { RowTables } from "../dialect";
-import { escapeTable } from "../identifiers";
 import { survivesJson, toJsonCell } from "../json-rows";
+import { nullOf } from "../literals";
 import { castTarget } from "./casts";
 import type { Timestamps } from "./timestamps";
 
@@ -53,10 +53,8 @@ export class JsonValues {
   asKey(cell: string, { type }: Parameter, length: number | undefined): string {
     const { driver } = this;
     const column = type.column!;
-    const table = escapeTable(driver, column.entityMetadata.tablePath);
     // The table decides the type, and not the entity: a UUID may be stored as text, and a string as a UUID.
-    const inType = (text: string): string =>
-      `COALESCE(${text}, (SELECT ${driver.escape(column.databaseName)} FROM ${table} WHERE FALSE))`;
+    const inType = (text: string): string => `COALESCE(${text}, ${nullOf(driver, column)})`;
     // A native UUID must stay one to be indexed.
     if (driver.normalizeType(column) === "uuid")
       return inType(length ? `LEFT(${yielding(cell)}, ${length})` : yielding(cell));

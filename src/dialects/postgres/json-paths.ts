@@ -1,13 +1,14 @@
 import { keysOfPath } from "../../resolve/model/json-paths";
 import type { CallExpr } from "../../resolve/model/query-tree";
 import type { Operations } from "../dialect";
-import { DATE_PATTERN, LONGEST_NUMBER, NUMBER_PATTERN, quoted } from "../json-paths";
+import { DATE_PATTERN, LONGEST_NUMBER, NUMBER_PATTERN } from "../json-paths";
+import { quoteText } from "../literals";
 import { cast } from "./types";
 
 /** In the form that people index: `meta -> 'a' ->> 'b'`. */
 function follow(document: string, call: CallExpr, lastArrow: string): string {
   const type = call.args[0]!.type.column?.type === "jsonb" ? "jsonb" : "json";
-  const keys = keysOfPath(call).map(quoted);
+  const keys = keysOfPath(call).map(quoteText);
   return `(${[cast(document, type), ...keys.slice(0, -1)].join(" -> ")} ${lastArrow} ${keys.at(-1)})`;
 }
 

@@ -2,10 +2,11 @@ import type { Driver } from "typeorm";
 import type { CallExpr } from "../../resolve/model/query-tree";
 import { descendantsOf } from "../../resolve/model/tree-search";
 import type { Operations, Render } from "../dialect";
+import { nullOf } from "../literals";
 import { standardOperations } from "../standard";
 import { asReadOperations } from "./as-read";
 import { jsonOperations } from "./json-paths";
-import { cast, nullOf, TYPES } from "./types";
+import { cast, TYPES } from "./types";
 
 /** Integers are widened, because the other databases do not overflow at 32 bits. */
 function widened(render: Render): Render {

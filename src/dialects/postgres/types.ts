@@ -1,7 +1,7 @@
 import type { Driver } from "typeorm";
 import type { Column } from "../../resolve/model/entity-model";
 import type { Kind } from "../../resolve/model/value-type";
-import { escapeTable } from "../identifiers";
+import { nullOf } from "../literals";
 
 export const TYPES: Partial<Record<Kind, string>> = {
   integer: "bigint",
@@ -18,12 +18,6 @@ export const TYPES: Partial<Record<Kind, string>> = {
 
 export function cast(sql: string, type: string | undefined): string {
   return type ? `CAST(${sql} AS ${type})` : sql;
-}
-
-/** A null of the column's type. A migration may have given that type any name. */
-export function nullOf(driver: Driver, column: Column): string {
-  const table = escapeTable(driver, column.entityMetadata.tablePath);
-  return `(SELECT ${driver.escape(column.databaseName)} FROM ${table} WHERE FALSE)`;
 }
 
 /** Text as a member of the column's enum. Text that is no member fails, as it would in a cast. */

@@ -4,7 +4,7 @@ import type { Parameter } from "../../resolve/model/query-tree";
 import { elementKind, integerRange, typeName } from "../../resolve/model/value-type";
 import type { Dialect } from "../dialect";
 import { enumReader } from "../enums";
-import { escapeTable } from "../identifiers";
+import { nullOf } from "../literals";
 import { enumArrayReader, losesInReading } from "./as-read";
 import { isFarOff, readDate, timestampWriter } from "./timestamps";
 import { asEnum, cast, TYPES } from "./types";
@@ -35,7 +35,7 @@ export function valueRules(driver: Driver): Partial<Dialect> {
     const { kind, column } = parameter.type;
     if (!column || column.isVirtualProperty || kind === "integer" || isAssignedFloat(parameter))
       return cast(placeholder, `${TYPES[kind] ?? "text"}[]`);
-    const none = `ARRAY(SELECT ${driver.escape(column.databaseName)} FROM ${escapeTable(driver, column.entityMetadata.tablePath)} WHERE FALSE)`;
+    const none = `ARRAY${nullOf(driver, column)}`;
     // Every plan drops this branch, so a role that may only write the column needs no right to read it.
     return `CASE WHEN FALSE THEN ${none} ELSE ${placeholder} END`;
   };

@@ -3,6 +3,7 @@ import { isDate } from "../../support/objects";
 import type { Dialect, Operations, Render } from "../dialect";
 import { enumReader } from "../enums";
 import { survivesJson, toJsonCell } from "../json-rows";
+import { quoteText } from "../literals";
 import { booleanAsText, chain, named, standard, standardOperations } from "../standard";
 import { timestampText } from "../timestamps";
 import { sqliteWrites } from "../write-sql";
@@ -163,7 +164,7 @@ export function sqlite({ hasFunctions }: { hasFunctions: boolean }): Dialect {
           ? Number.isSafeInteger(value) || /^-?[\d.]{1,15}$/.test(String(value))
           : survivesJson(value),
     },
-    quote: (text) => `'${text.replaceAll("'", "''")}'`,
+    quote: quoteText,
     parameter: typed,
     list: (values, parameter, binder) => {
       const json = JSON.stringify(parameter.type.kind === "integer" ? values : values.map(toJsonCell));

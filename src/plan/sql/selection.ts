@@ -1,6 +1,6 @@
 import type { Columns, Row } from "../../dialects/drivers/driver";
 import type { Expr, Query } from "../../resolve/model/query-tree";
-import { choose, exact, integer } from "../../resolve/model/tree-nodes";
+import { asFlag, exact } from "../../resolve/model/tree-nodes";
 import { isAggregated } from "../../resolve/model/uniqueness";
 import { buildSelect, type Selected } from "./query-builder";
 import { Repeatable } from "./repeatable";
@@ -26,7 +26,7 @@ export class Selection {
 
   /** A condition, for `isSet` to read. */
   flag(condition: Expr): number {
-    return this.exact(choose(condition, integer(1), integer(0)));
+    return this.exact(asFlag(condition));
   }
 
   write(writer: SqlWriter, ordinal?: string): { selected: Required<Selected>[]; columns: Columns } {

@@ -1,6 +1,7 @@
 import type { DataSource } from "typeorm";
 import type { Binder } from "../../dialects/dialect";
 import type { Columns } from "../../dialects/drivers/driver";
+import { quoteText } from "../../dialects/literals";
 import { TOQueryError } from "../../errors/errors";
 import { nearest } from "../../errors/suggest";
 import type { Catalog } from "../../resolve/model/catalog";
@@ -125,7 +126,7 @@ export class SqlWriter {
 
   private literal({ text, quoted }: LiteralExpr): string {
     if (!quoted) return text;
-    if (!UNSAFE_IN_LITERAL.test(text)) return `'${text.replaceAll("'", "''")}'`;
+    if (!UNSAFE_IN_LITERAL.test(text)) return quoteText(text);
     return getOrCreate(this.marks, text, () => this.slot({ kind: "literal", text }));
   }
 

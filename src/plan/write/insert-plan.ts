@@ -3,7 +3,7 @@ import type { Assignment } from "../../resolve/classes/assignments";
 import type { RelationAssignment } from "../../resolve/classes/relation-assignments";
 import { fixedColumns } from "../../resolve/classes/row-address";
 import { takenRelations, type WriteModel } from "../../resolve/classes/write-model";
-import { sameColumn, type Column } from "../../resolve/model/entity-model";
+import { isAutomatic, sameColumn, type Column } from "../../resolve/model/entity-model";
 import { hasSubscriber } from "../../resolve/model/listeners";
 import type { Expr } from "../../resolve/model/query-tree";
 import { ROW_BAG } from "../../resolve/model/resolution";
@@ -117,10 +117,6 @@ export function compileInsert(
     keyCheck: compileGuardCheck(planning, insertGuards(planning, root.entity, given, scope.resolution)),
     loose: scope.resolution.loose,
   };
-}
-
-function isAutomatic(column: Column): boolean {
-  return column.isVersion || (column.isGenerated && column.generationStrategy !== "uuid");
 }
 
 function asAssigned(value: Expr): Expr {

@@ -1,5 +1,6 @@
 import { addressOf, fixedColumns } from "../../resolve/classes/row-address";
 import type { WriteModel } from "../../resolve/classes/write-model";
+import { isCounter } from "../../resolve/model/entity-model";
 import { parameterNames } from "../../resolve/model/tree-search";
 import type { Planned } from "../sql/plans-by-value-kind";
 import type { Repeatable } from "../sql/repeatable";
@@ -31,7 +32,7 @@ export function compileProbe(
     statement: new Selection().from(planning, { ...query, where: [...idConditions] }, { lock }),
     keyNames: parameterNames(key.map(({ value }) => value)),
     isUnique: address !== undefined,
-    isCounter: key.some(({ column }) => column.isGenerated && column.generationStrategy !== "uuid"),
+    isCounter: key.some(({ column }) => isCounter(column)),
     loose: scope.resolution.loose,
   };
 }

@@ -44,6 +44,16 @@ export function convertingColumn(column: Column): Column {
   return isForeignKeyOnly(column) && column.referencedColumn ? convertingColumn(column.referencedColumn) : column;
 }
 
+/** Whether only the database gives out the column's values. A UUID may come from the caller too. */
+export function isCounter(column: Column): boolean {
+  return column.isGenerated && column.generationStrategy !== "uuid";
+}
+
+/** Whether a new row gets the column's value whatever a condition of the write says. */
+export function isAutomatic(column: Column): boolean {
+  return column.isVersion || isCounter(column);
+}
+
 export function isToMany(relation: Relation): boolean {
   return relation.isOneToMany || relation.isManyToMany;
 }

@@ -2,6 +2,7 @@ import type { Row } from "../../dialects/drivers/driver";
 import type { KeyedPlan } from "../../plan/read/keyed-plan";
 import type { EncodedRow } from "../../plan/sql/row-table";
 import { getOrCreate, groupBy, isDate, isPlainObject } from "../../support/objects";
+import { copyOf } from "../../values/decode";
 import type { Session } from "../connection/session";
 import { fetchKeyed, type KeyedRows, type Keys, type LoadContext } from "./keyed-rows";
 import { Loader } from "./loader";
@@ -28,16 +29,6 @@ function defiesCopying(value: unknown): boolean {
   return !(Array.isArray(value) || isPlainObject(value)) || Object.values(value).some(defiesCopying);
 }
 
-/** Copies what a driver makes of a value. */
-function copied(value: unknown): unknown {
-  if (typeof value !== "object" || value === null) return value;
-  if (Array.isArray(value)) return value.map(copied);
-  if (isDate(value)) return new Date(value);
-  if (Buffer.isBuffer(value)) return Buffer.from(value);
-  if (!isPlainObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, copied(member)]));
-}
-
 /** Gives a function that hands out a key's rows, as a copy each time. */
 async function fetchShared(
   session: Session,
@@ -53,7 +44,7 @@ async function fetchShared(
   rows.forEach((row, i) => getOrCreate(byToken, tokens[i], () => []).push(row));
   for (const token of repeated)
     if (defiesCopying(byToken.get(token))) throw new Error("Each caller must read this row for itself.");
-  return (token) => byToken.get(token)?.map((row) => row.map(copied)) ?? [];
+  return (token) => byToken.get(token)?.map((row) => row.map(copyOf)) ?? [];
 }
 
 /** Calls `step` for each, and leaves out those that fail, whose callers are told. */

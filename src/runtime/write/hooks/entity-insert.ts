@@ -1,5 +1,5 @@
 import type { Row } from "../../../dialects/drivers/driver";
-import { Selection } from "../../../plan/sql/selection";
+import { Selection, selectList } from "../../../plan/sql/selection";
 import { SqlWriter } from "../../../plan/sql/sql-writer";
 import { computedValue } from "../../../plan/write/target-plan";
 import type { Column, Entity } from "../../../resolve/model/entity-model";
@@ -60,7 +60,7 @@ async function valuesOf(run: WriteRun, write: Insert): Promise<unknown[]> {
   if (selection.length > 0) {
     const writer = new SqlWriter(planning);
     const { selected, columns } = selection.write(writer);
-    const sql = `SELECT ${selected.map(({ sql: value, label }) => `${value} AS ${writer.escape(label)}`).join(", ")}`;
+    const sql = `SELECT ${selectList(writer, selected)}`;
     [row] = (await session.rows(about(write.path, () => writer.statement(sql, columns).bind(write.args)))) as [Row];
   }
   return write.plan.given.map((entry, i) => (computed[i] ? computed[i](row) : entityValueOf(entry, write, planning)));

@@ -1,6 +1,6 @@
 import type { Row } from "../../../dialects/drivers/driver";
 import { escapeTable } from "../../../dialects/identifiers";
-import { Selection } from "../../../plan/sql/selection";
+import { Selection, selectList } from "../../../plan/sql/selection";
 import { SqlWriter } from "../../../plan/sql/sql-writer";
 import { baseEntity, type Column, type Entity } from "../../../resolve/model/entity-model";
 import { ROW_BAG } from "../../../resolve/model/resolution";
@@ -83,7 +83,7 @@ export class TreeTable {
     const positions = columns.map((column) => selection.exact(columnOf(source, column)));
     const { selected, columns: read } = selection.write(writer);
     const alias = writer.escape(source.alias);
-    const list = selected.map(({ sql, label }) => `${sql} AS ${writer.escape(label)}`).join(", ");
+    const list = selectList(writer, selected);
     const sql = `SELECT ${list} FROM ${this.table(entity)} ${alias} WHERE ${where}${this.run.planning.dialect.lock("update", alias)}`;
     return (await this.run.session.rows(writer.statement(sql, read).bind([]))).map((row) => keyAt(row, positions));
   }

@@ -1,4 +1,5 @@
 import type { Row } from "../../../dialects/drivers/driver";
+import { noSuchRow } from "../../../plan/write/scope-guards";
 import type { Entity } from "../../../resolve/model/entity-model";
 import { tokenOf } from "../../../support/tokens";
 import { fieldFor, refused } from "../failures";
@@ -73,7 +74,7 @@ export class TreeUpkeep {
       return undefined;
     }
     const parent = await table.parentOf(node);
-    if (!parent) return this.refuse(`no ${table.entity.name} has this key`);
+    if (!parent) return this.refuse(noSuchRow(table.entity));
     return tokenOf(parent.key) === tokenOf(node.key) ? this.refuse("a node cannot be its own parent") : parent;
   }
 
