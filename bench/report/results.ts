@@ -37,7 +37,7 @@ export const TARGETS: Record<string, JobTarget> = {
   },
   list: { title: "A list of 3,500", driver: () => 1.1, peers: { Drizzle: 1, Kysely: 1 }, isCharted: true },
   page: { title: "A page of 20", driver: () => 1.3, peers: { Drizzle: 1, Kysely: 1 }, isCharted: true },
-  nested: { title: "Three levels of refs", driver: () => 1.3, peers: { Drizzle: 1 }, isCharted: true },
+  nested: { title: "Three levels of refs", driver: () => 1.3, peers: { entities: 4, Drizzle: 1 }, isCharted: true },
   update: { title: "updateTO", driver: () => 1.25, peers: { entities: 3, Drizzle: 1 }, isCharted: true },
   scopedFind: { title: "A scoped findTO", driver: onServers(1.15), peers: {} },
   concurrentFinds: { title: "50 findTO at once", driver: onServers(0.35), peers: {} },
