@@ -3,7 +3,7 @@ import { createMap, createMapper, forMember, mapFrom, mapWith } from "@automappe
 import { pojos, PojosMetadataMap } from "@automapper/pojos";
 import { Expose, plainToInstance, Transform, Type } from "class-transformer";
 import { defineMapper, same } from "toman/mapper";
-import { assertSameData, race } from "../support/measure";
+import { checkedRace } from "../support/measure";
 import { runPart } from "../support/part";
 
 const OBJECTS = 1_000;
@@ -140,8 +140,4 @@ const JOBS = {
 };
 
 // Microseconds for a thousand objects are nanoseconds for one.
-runPart(async (job) => {
-  const contenders = JOBS[job as keyof typeof JOBS];
-  await assertSameData(contenders);
-  return race(contenders);
-});
+runPart((job) => checkedRace(JOBS[job as keyof typeof JOBS]));

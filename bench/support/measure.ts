@@ -67,10 +67,7 @@ export async function assertSameData(contenders: Record<string, Contender | unde
   }
 }
 
-export async function checkedRace(
-  contenders: Record<string, Contender | undefined>,
-  rounds?: number,
-): Promise<Timings> {
+export async function checkedRace(contenders: Record<string, Contender | undefined>): Promise<Timings> {
   await assertSameData(contenders);
-  return race(contenders, rounds);
+  return race(contenders);
 }
