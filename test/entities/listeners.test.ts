@@ -1,7 +1,7 @@
 import { Expr, Prop, Ref, TOConflictError, TOValueError } from "toman";
 import type { DataSource, EntitySubscriberInterface } from "typeorm";
 import { beforeEach, expect, it, vi } from "vitest";
-import { declareTO, describeEachDatabase, errorOf } from "../support";
+import { collect, declareTO, describeEachDatabase, errorOf } from "../support";
 import { Account, Desk, encryption, listenedEntities, Note, Profile, Team } from "./listened-model";
 
 const props = (...names: string[]) => Object.fromEntries(names.map((name) => [name, Prop()]));
@@ -168,8 +168,7 @@ describeEachDatabase("listeners: true", { entities: listenedEntities, seed, opti
 
   it("runs the load listeners once for each way of reading", async () => {
     const query = () => db.toMan.createQuery(AccountTO);
-    const streamed = [];
-    for await (const to of query().stream()) streamed.push(to);
+    const streamed = await collect(query().stream());
     const reads = [
       await ann(),
       ...(await query().getResults()),

@@ -4,6 +4,7 @@ import { QueryFailedError } from "typeorm";
 import { afterEach, describe, expect, it } from "vitest";
 import { describeEachDatabase, errorOf } from "../support";
 import { emptyTables } from "../support/empty-tables";
+import { testSeed } from "../support/seed";
 import { declareTree, expectWhole, treeKinds, type TreeModel } from "./tree-model";
 
 const steps = (numRuns: number) =>
@@ -13,7 +14,7 @@ const steps = (numRuns: number) =>
       picks: fc.array(fc.nat(999), { minLength: 4, maxLength: 4 }),
       listeners: fc.boolean(),
     }),
-    { seed: Number(process.env.TOMAN_TEST_SEED ?? 20_240_229), numRuns, unbiased: true },
+    { seed: testSeed(), numRuns, unbiased: true },
   );
 
 // Keys that are prefixes of each other, or hold a wildcard or a path's own separators.

@@ -3,6 +3,7 @@ import { Expr, Prop, TOManager } from "toman";
 import { EntitySchema } from "typeorm";
 import { beforeEach, expect, test } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase } from "../support";
+import { testSeed } from "../support/seed";
 import { columnTypes } from "../values/column-types";
 
 function setup(kind: DatabaseKind) {
@@ -28,7 +29,7 @@ describeEachDatabase("many rows at once", setup, (db) => {
   for (const [name, type] of Object.entries(columnTypes[db.kind]))
     test(`are inserted and found as single ones are: ${name}`, async () => {
       const cls = classOf(name);
-      const values = fc.sample(type.values, { seed: 2, numRuns: 4 });
+      const values = fc.sample(type.values, { seed: testSeed(2), numRuns: 4 });
       const tos = () => [...values, null].map((value, id) => Object.assign(new cls(), { id, value }));
       for (const to of tos()) await db.toMan.insertTO(to);
       const singly = await db.toMan.createQuery(cls).getResults();

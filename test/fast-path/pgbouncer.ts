@@ -1,12 +1,10 @@
-import { spawn } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
+import { findProgram, startChildServer } from "../support/servers/child-server";
 import { freePort } from "../support/servers/free-port";
 
-export const pgbouncerPath = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"]
-  .map((folder) => join(folder, "pgbouncer"))
-  .find((path) => existsSync(path));
+export const pgbouncerPath = findProgram("pgbouncer");
 
 /** A PgBouncer in transaction mode, whose clients take turns on two connections to one database. */
 export async function startPgBouncer(databaseUrl: string): Promise<{ url: string; stop(): Promise<void> }> {
@@ -31,22 +29,6 @@ server_round_robin = 1
 ${process.getuid?.() === 0 ? "user = nobody" : ""}
 `,
   );
-  const child = spawn(pgbouncerPath, [config], { stdio: ["ignore", "ignore", "pipe"] });
-  const closed = new Promise((resolve) => child.once("close", resolve));
-  const stop = async () => {
-    child.kill("SIGKILL");
-    await closed;
-    rmSync(folder, { recursive: true });
-  };
-  let log = "";
-  try {
-    await new Promise<void>((resolve, reject) => {
-      child.stderr.on("data", (text) => (log += text).includes("process up") && resolve());
-      child.once("error", reject).once("close", () => reject(new Error(`pgbouncer stopped:\n${log}`)));
-    });
-  } catch (error) {
-    await stop();
-    throw error;
-  }
+  const stop = await startChildServer(pgbouncerPath, [config], { ready: "process up", folder });
   return { url: `postgres://${username}@127.0.0.1:${listenPort}/pooled`, stop };
 }

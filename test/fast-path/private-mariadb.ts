@@ -1,12 +1,11 @@
-import { execFileSync, spawn } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync } from "node:fs";
 import { tmpdir, userInfo } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
+import { findProgram, startChildServer } from "../support/servers/child-server";
 import { freePort } from "../support/servers/free-port";
 
-export const mariadbdPath = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"]
-  .map((folder) => join(folder, "mariadbd"))
-  .find((path) => existsSync(path));
+export const mariadbdPath = findProgram("mariadbd");
 
 /** A server whose global settings a test may change. */
 export async function startMariaDb(): Promise<{ url: string; stop(): Promise<void> }> {
@@ -16,22 +15,6 @@ export async function startMariaDb(): Promise<{ url: string; stop(): Promise<voi
   const common = ["--no-defaults", `--datadir=${folder}`, `--user=${userInfo().username}`, "--innodb-log-file-size=4M"];
   execFileSync("mariadb-install-db", [...common, "--auth-root-authentication-method=normal"], { stdio: "pipe" });
   const listen = ["--bind-address=127.0.0.1", `--port=${port}`, `--socket=${join(folder, "socket")}`];
-  const child = spawn(mariadbdPath, [...common, ...listen], { stdio: ["ignore", "ignore", "pipe"] });
-  const closed = new Promise((resolve) => child.once("close", resolve));
-  const stop = async () => {
-    child.kill("SIGKILL");
-    await closed;
-    rmSync(folder, { recursive: true });
-  };
-  let log = "";
-  try {
-    await new Promise<void>((resolve, reject) => {
-      child.stderr.on("data", (text) => (log += text).includes("ready for connections") && resolve());
-      child.once("error", reject).once("close", () => reject(new Error(`mariadbd stopped:\n${log}`)));
-    });
-  } catch (error) {
-    await stop();
-    throw error;
-  }
+  const stop = await startChildServer(mariadbdPath, [...common, ...listen], { ready: "ready for connections", folder });
   return { url: `mysql://root@127.0.0.1:${port}/test`, stop };
 }

@@ -30,7 +30,7 @@ describeEachDatabase(
     const stored = () => db.toMan.createQuery(ReadingTO).getResults();
 
     test("are read back rightly under pg's binary option", async () => {
-      const tos = thirds(ReadingTO) as { id: number }[];
+      const tos: any[] = thirds(ReadingTO);
       await db.toMan.insertTOs(tos);
       expect(await db.toMan.findTO(ReadingTO, tos[1]!.id)).toMatchObject({ id: expect.any(Number), note: "a" });
     });

@@ -1,22 +1,8 @@
 import { Prop, TOManager, TONotFoundError, TOQueryError, TOValueError } from "toman";
 import { DataSource, type DataSourceOptions, QueryFailedError } from "typeorm";
 import { describe, expect, it } from "vitest";
-import { declareTO, describeEachDatabase, errorOf } from "../support";
-import {
-  classOf,
-  fresh,
-  graphModel,
-  helpers,
-  ids,
-  keys,
-  names,
-  owned,
-  pathsOf,
-  PersonTO,
-  Tag,
-  TagTO,
-  TeamTO,
-} from "./model";
+import { declareTO, describeEachDatabase, errorOf, pathsOf } from "../support";
+import { classOf, fresh, graphModel, helpers, ids, keys, names, owned, PersonTO, Tag, TagTO, TeamTO } from "./model";
 
 describeEachDatabase("many rows", graphModel, (db) => {
   const { make, insert, insertMany, read } = helpers(db);
@@ -61,10 +47,10 @@ describeEachDatabase("many rows", graphModel, (db) => {
     expect(lost[0]!.id).toBeUndefined();
   });
 
-  it.runIf(db.kind === "mysql").each(["mysql", "mariadb"])(
+  it.runIf(db.kind === "mysql").for(["mysql", "mariadb"])(
     "get keys that are not consecutive under type %s",
-    async (type) => {
-      if (type === "mariadb" && db.ds.options.type !== type) return;
+    async (type, { skip }) => {
+      skip(type === "mariadb" && db.isOracleMySql);
       const url = (db.ds.options as { url: string }).url.replace(/^\w+/, type);
       const ds = await new DataSource({ type, url, poolSize: 1, ...graphModel } as DataSourceOptions).initialize();
       try {

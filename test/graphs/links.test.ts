@@ -1,6 +1,6 @@
 import { Prop, TOConflictError, TODefinitionError, TONotFoundError, TOQueryError } from "toman";
 import { describe, expect, it } from "vitest";
-import { declareTO, describeEachDatabase, errorOf } from "../support";
+import { declareTO, describeEachDatabase, errorOf, pathsOf } from "../support";
 import {
   classOf,
   graphModel,
@@ -10,7 +10,6 @@ import {
   linked,
   names,
   owned,
-  pathsOf,
   PersonTO,
   Tag,
   TagTO,

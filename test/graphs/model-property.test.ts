@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { describeEachDatabase } from "../support";
+import { testSeed } from "../support/seed";
 import { graphModel, helpers, ids, PersonTO, TagTO, TeamTO } from "./model";
 
-const runs = { seed: Number(process.env.TOMAN_TEST_SEED ?? 20_240_229), numRuns: 12 };
+const runs = { seed: testSeed(), numRuns: 12 };
 
 const maybe = <T>(value: fc.Arbitrary<T>) => fc.option(value, { nil: undefined, freq: 4 });
 const name = maybe(fc.constantFrom("a", "b", "it's"));

@@ -1,4 +1,4 @@
-import { Prop, Ref, TO, TOValueError } from "toman";
+import { Prop, Ref, TO } from "toman";
 import {
   ChildEntity,
   Column,
@@ -15,7 +15,7 @@ import {
   TableInheritance,
   VersionColumn,
 } from "typeorm";
-import { type DatabaseSetup, declareTO, errorOf, type TestDatabase } from "../support";
+import { type DatabaseSetup, declareTO, type TestDatabase } from "../support";
 
 const Name = (options = {}) => Column("varchar", { length: 40, default: "", ...options });
 const Tenant = () => Column("integer", { default: 1 });
@@ -219,8 +219,4 @@ export function helpers(db: TestDatabase) {
     /** The TO as it is stored now. */
     read: (to: Fields, cls = to.constructor as AnyClass) => db.toMan.findTOOrFail(cls, to.id),
   };
-}
-
-export async function pathsOf(work: () => unknown): Promise<string[]> {
-  return (await errorOf(TOValueError, work)).issues.map(({ path }) => path);
 }

@@ -1,6 +1,6 @@
 import { Prop, Ref, TOConflictError, TONotFoundError, TOValueError } from "toman";
 import { describe, expect, it } from "vitest";
-import { declareTO, describeEachDatabase, errorOf } from "../support";
+import { declareTO, describeEachDatabase, errorOf, pathsOf } from "../support";
 import {
   type AnyClass,
   classOf,
@@ -11,7 +11,6 @@ import {
   Logo,
   names,
   owned,
-  pathsOf,
   Person,
   Pet,
   Step,

@@ -1,7 +1,7 @@
 import { TOManager, TONotFoundError } from "toman";
 import { expect, it } from "vitest";
-import { describeEachDatabase, errorOf } from "../support";
-import { classOf, fresh, graphModel, helpers, ids, keys, pathsOf, PersonTO, TagTO, TaskTO, TeamTO } from "./model";
+import { describeEachDatabase, errorOf, pathsOf } from "../support";
+import { classOf, fresh, graphModel, helpers, ids, keys, PersonTO, TagTO, TaskTO, TeamTO } from "./model";
 
 const scopes = [
   ...["Team", "Tag", "Person"].map((entity) => `from ${entity} e where e.tenant = :tenant`),

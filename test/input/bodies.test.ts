@@ -1,10 +1,7 @@
 import { Readable } from "node:stream";
-import { TOValueError } from "toman";
 import { expect, it } from "vitest";
-import { describeEachDatabase, errorOf, sampleModel } from "../support";
+import { describeEachDatabase, pathsOf, sampleModel } from "../support";
 import { itemEntity, itemTO, PersonTO } from "./model";
-
-const pathsOf = async (work: () => unknown) => (await errorOf(TOValueError, work)).issues.map(({ path }) => path);
 
 function formData(query: string): FormData {
   const form = new FormData();

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { testSeed } from "../support/seed";
 
 // Well-typed statements over the sample model. Text is never ordered or matched by =, which follow the collation.
 
@@ -8,7 +9,7 @@ type Type = "int" | "float" | "text" | "bool" | "date";
 export const params = { n: 2, big: 300, x: 2.5, s: "public", day: "2023-07-02", yes: true, ids: [1, 4, 45], none: [] };
 
 export const runs = (numRuns: number) => ({
-  seed: Number(process.env.TOMAN_TEST_SEED ?? 20_240_229),
+  seed: testSeed(),
   numRuns: Number(process.env.TOMAN_TEST_RUNS ?? numRuns),
 });
 

@@ -1,7 +1,7 @@
 import { Expr, Prop, Ref, TO, TODefinitionError, TOManager, TONotFoundError, TOValueError } from "toman";
 import { ChildEntity, Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn, TableInheritance } from "typeorm";
 import { beforeEach, expect, it } from "vitest";
-import { declareTO, describeEachDatabase, errorOf } from "../support";
+import { collect, declareTO, describeEachDatabase, errorOf } from "../support";
 
 @Entity()
 class Bill {
@@ -100,8 +100,7 @@ describeEachDatabase("subtypes", model, (db) => {
   const ids = async (where: string) => (await payments(where).getResults()).map(({ id }) => id);
 
   it("give each row its most specific class, in lists, finds, pages, streams and refs", async () => {
-    const streamed = [];
-    for await (const payment of payments().stream()) streamed.push(payment);
+    const streamed = await collect(payments().stream());
     for (const tos of [
       await payments().getResults(),
       await db.toMan.findTOs(PaymentTO, [1, 2, 3, 4]),

@@ -3,13 +3,14 @@ import { Index, TODefinitionError, TOValueError } from "toman";
 import { convert, defineConverter, flip } from "toman/mapper";
 import { expect, it } from "vitest";
 import { declareTO, describeEachDatabase, sampleModel } from "../support";
+import { testSeed } from "../support/seed";
 
 enum Level {
   Low,
   High,
 }
 
-const runs = { seed: Number(process.env.TOMAN_TEST_SEED ?? 20_240_229), numRuns: 200 };
+const runs = { seed: testSeed(), numRuns: 200 };
 const prague = convert.date("dd.MM.yyyy 'at' HH:mm", "Europe/Prague");
 const euros = convert.formattedNumber("de-DE", { style: "currency", currency: "EUR" });
 const colour = convert.enum(["RED", "DARK_BLUE"], { case: "lower", prefix: "c-", rename: { RED: "crimson" } });

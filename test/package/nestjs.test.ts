@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { attempt, copySources, linkSqlite, locked, pack, run, scratchFolder } from "./outside";
+import { attempt, copySources, linkSqlite, locked, pack, run, scratchFolder, typeComplaints } from "./outside";
 
 const asLocked = (...names: string[]) => names.map((name) => `${name}@${locked(name)}`);
 const NEST = ["common", "core", "platform-express", "platform-fastify", "typeorm"].map((name) => `@nestjs/${name}`);
@@ -77,9 +77,7 @@ describe.each(INSTALLS)("$title", (install) => {
     writeJson("tsconfig.json", {
       compilerOptions: { strict: true, module: install.module, target: "es2022", types: ["node"], ...decorators },
     });
-    // There is no skipLibCheck, so toman's declarations are checked too. Those of other packages are their own affair.
-    const { output } = await attempt(project, join(project, "node_modules", ".bin", "tsc"), "--pretty", "false");
-    complaints = output.split("\n").filter((line) => /^(?!node_modules\/(?!toman\/))\S/.test(line));
+    complaints = await typeComplaints(project);
   });
 
   it("the types compile", () => expect(complaints).toEqual([]));

@@ -38,6 +38,12 @@ export async function run(cwd: string, program: string, ...args: string[]): Prom
   return stdout;
 }
 
+/** With no skipLibCheck, toman's declarations are checked too. Those of other packages are their own affair. */
+export async function typeComplaints(project: string, ...args: string[]): Promise<string[]> {
+  const { output } = await attempt(project, join(project, "node_modules", ".bin", "tsc"), ...args, "--pretty", "false");
+  return output.split("\n").filter((line) => /^(?!node_modules\/(?!toman\/))\S/.test(line));
+}
+
 export function scratchFolder(): string {
   return realpathSync(mkdtempSync(join(tmpdir(), "toman-package-")));
 }

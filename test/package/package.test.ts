@@ -3,7 +3,17 @@ import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { attempt, checkout, linkSqlite, locked, pack, publishToGit, run, scratchFolder } from "./outside";
+import {
+  attempt,
+  checkout,
+  linkSqlite,
+  locked,
+  pack,
+  publishToGit,
+  run,
+  scratchFolder,
+  typeComplaints,
+} from "./outside";
 
 // An install is the slow part, so four of them share out the sources and versions.
 const INSTALLS = [
@@ -84,10 +94,8 @@ describe.each(INSTALLS)("from $from, with TypeScript $typescript and TypeORM $ty
   describe.each(DECORATORS)("with $style decorators", ({ style, mark }) => {
     let complaints: string[];
 
-    // There is no skipLibCheck, so toman's declarations are checked too. Those of other packages are their own affair.
     beforeAll(async () => {
-      const { output } = await attempt(project, bin("tsc"), "--project", style, "--pretty", "false");
-      complaints = output.split("\n").filter((line) => /^(?!node_modules\/(?!toman\/))\S/.test(line));
+      complaints = await typeComplaints(project, "--project", style);
     });
 
     it("the types compile", () => expect(complaints).toEqual([]));

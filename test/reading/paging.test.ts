@@ -3,8 +3,9 @@ import { TOManager, type TOQuery, TOQueryError } from "toman";
 import { type DataSource, EntitySchema } from "typeorm";
 import { beforeEach, expect, it } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase, errorOf, PhotoTO, sampleModel } from "../support";
+import { testSeed } from "../support/seed";
 
-const seed = Number(process.env.TOMAN_TEST_SEED ?? 20_240_229);
+const seed = testSeed();
 
 /** Few values in each column, so that every sort has ties. The moments differ only in their microseconds. */
 function events(kind: DatabaseKind) {

@@ -1,19 +1,10 @@
 import { Index, Ref, TOQueryError } from "toman";
 import { QueryFailedError } from "typeorm";
 import { beforeEach, expect, it } from "vitest";
-import { declareTO, describeEachDatabase } from "../support";
+import { collect, declareTO, describeEachDatabase } from "../support";
 import { ItemTO, numberedRows } from "../support/numbered-rows";
 
 const COUNT = 6_250;
-
-async function collect<T>(stream: AsyncIterable<T>, body?: (to: T) => unknown) {
-  const all: T[] = [];
-  for await (const to of stream) {
-    all.push(to);
-    await body?.(to);
-  }
-  return all;
-}
 
 // With one connection, any that is not given back makes the next call hang.
 describeEachDatabase("stream", numberedRows(COUNT, { poolSize: 1 }), (db) => {

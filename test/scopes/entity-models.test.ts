@@ -16,9 +16,7 @@ import {
 } from "typeorm";
 import { beforeEach, expect, test } from "vitest";
 import { describeEachDatabase, errorOf } from "../support";
-import { dump, editable, insert, issuesOf, make, select } from "./model";
-
-const LEAVES = "the row would be out of scope";
+import { editable, insert, LEAVES, make, refusalIn, select } from "./model";
 
 @Entity()
 @TableInheritance({ column: { type: "varchar", length: 20, name: "kind" } })
@@ -130,12 +128,7 @@ describeEachDatabase("scopes on each kind of entity", setup, (db) => {
     new TOManager(db.ds, { scopes }).scoped({ tenantId: 1, org: OURS, region: "eu" });
   const ids = (toMan: TOManager, entity: string) => select(toMan, `select e.id from ${entity} e order by e.id`);
   const accounts = () => under("from Account a where a.org = :org and a.region = :region");
-  async function refusal(work: () => unknown) {
-    const before = await dump(db);
-    const issues = await issuesOf(work);
-    expect(await dump(db)).toEqual(before);
-    return issues;
-  }
+  const refusal = (work: () => unknown) => refusalIn(db, work);
 
   test("a parent's scope binds its children", async () => {
     const toMan = under("from Note n where n.tenantId = :tenantId");

@@ -12,6 +12,7 @@ import {
   ViewColumn,
   ViewEntity,
 } from "typeorm";
+import { expect } from "vitest";
 import { type DatabaseSetup, declareTO, errorOf, type TestDatabase } from "../support";
 
 @Entity()
@@ -133,4 +134,14 @@ export async function dump({ ds }: TestDatabase): Promise<Record<string, any[]>>
     if (tableType !== "view")
       tables[tableName] = await ds.query(`select * from ${ds.driver.escape(tableName)} order by 1, 2`);
   return tables;
+}
+
+export const LEAVES = "the row would be out of scope";
+
+/** The issues of a write that is refused, and leaves every table as it was. */
+export async function refusalIn(db: TestDatabase, work: () => unknown) {
+  const before = await dump(db);
+  const issues = await issuesOf(work);
+  expect(await dump(db)).toEqual(before);
+  return issues;
 }

@@ -1,6 +1,6 @@
 import { Index, Prop, Ref, TOError, TONotFoundError, TOManager } from "toman";
 import { expect, test } from "vitest";
-import { declareTO, describeEachDatabase, errorOf } from "../support";
+import { collect, declareTO, describeEachDatabase, errorOf } from "../support";
 import { InvoiceTO, LineTO, managerOf, select, tenantModel } from "./model";
 
 const idsOf = (tos: any[]) => tos.map((to) => to?.id ?? null);
@@ -99,8 +99,7 @@ describeEachDatabase("reading under scopes", tenantModel, (db) => {
     ];
     expect(await mine().createQuery(cls).getResults()).toEqual(expected);
     expect(await mine().findTO(cls, 3)).toEqual(expected[1]);
-    const streamed = [];
-    for await (const to of mine().createQuery(cls).stream()) streamed.push(to);
+    const streamed = await collect(mine().createQuery(cls).stream());
     expect(streamed).toEqual(expected);
   });
 

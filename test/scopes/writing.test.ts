@@ -1,21 +1,26 @@
 import { Prop, Ref, TOManager, TONotFoundError } from "toman";
 import { beforeEach, describe, expect, test } from "vitest";
 import { declareTO, describeEachDatabase, errorOf } from "../support";
-import { CustomerTO, dump, editable, InvoiceTO, issuesOf, LineTO, make, managerOf, select, tenantModel } from "./model";
-
-const LEAVES = "the row would be out of scope";
+import {
+  CustomerTO,
+  dump,
+  editable,
+  InvoiceTO,
+  LEAVES,
+  LineTO,
+  make,
+  managerOf,
+  refusalIn,
+  select,
+  tenantModel,
+} from "./model";
 
 describeEachDatabase("writing under scopes", tenantModel, (db) => {
   beforeEach(db.reset);
   const mine = () => managerOf(db).scoped({ tenantId: 1 });
   const stored = async (entity: string, path: string, id: number) =>
     (await select(db.toMan, `select e.${path} from ${entity} e where e.id = ${id}`))[0];
-  async function refusal(work: () => unknown) {
-    const before = await dump(db);
-    const issues = await issuesOf(work);
-    expect(await dump(db)).toEqual(before);
-    return issues;
-  }
+  const refusal = (work: () => unknown) => refusalIn(db, work);
 
   describe.each([false, true])("listeners: %s", (listeners) => {
     const Invoice = editable("Invoice", ["name", "tenantId", "customer.id"], { listeners });

@@ -1,3 +1,4 @@
+import { TOValueError } from "toman";
 import { expect } from "vitest";
 
 /** The error of the given class that `work` throws or rejects with. */
@@ -12,6 +13,11 @@ export async function errorOf<E extends Error>(
     throw error;
   }
   return expect.unreachable(`Expected a ${type.name}`);
+}
+
+/** The paths of the issues with which `work` is refused. */
+export async function pathsOf(work: () => unknown): Promise<string[]> {
+  return (await errorOf(TOValueError, work)).issues.map(({ path }) => path);
 }
 
 /** The text that each line of carets in a message points at. */

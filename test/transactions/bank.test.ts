@@ -4,6 +4,7 @@ import { type EntityManager, QueryFailedError } from "typeorm";
 import { expect, it } from "vitest";
 import { declareTO, describeEachDatabase } from "../support";
 import { connectionId, cut } from "../support/connections";
+import { testSeed } from "../support/seed";
 import { Account, accounts, balancesIn, ignore } from "./accounts";
 
 const OPENING_BALANCE = 1000;
@@ -34,7 +35,7 @@ const transfers = fc.sample(
     isTypeorms: fc.boolean(),
     isAtOnce: fc.boolean(),
   }),
-  { seed: Number(process.env.TOMAN_TEST_SEED ?? 1), numRuns: 90 },
+  { seed: testSeed(1), numRuns: 90 },
 );
 
 describeEachDatabase("a bank", accounts(OPENING_BALANCE), (db) => {

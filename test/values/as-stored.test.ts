@@ -1,7 +1,7 @@
 import { Prop, Ref, TOError, TOManager } from "toman";
 import { DataSource, type DataSourceOptions, EntitySchema } from "typeorm";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { type DatabaseKind, declareTO, describeEachDatabase, errorOf } from "../support";
+import { collect, type DatabaseKind, declareTO, describeEachDatabase, errorOf } from "../support";
 import { typeormPackage } from "../support/typeorm-package";
 
 class Email {
@@ -84,7 +84,7 @@ describeEachDatabase("what is stored", model, (db) => {
     for (const value of [{ a: "xy" }, { a: "XY" }, { a: "XY", b: 1 }, { b: 1, a: "XY" }, "1", 1, null]) {
       await write("doc", value);
       // MySQL's own JSON type keeps no order of keys.
-      const print = db.ds.options.type === "mysql" ? (it: unknown) => it : JSON.stringify;
+      const print = db.isOracleMySql ? (it: unknown) => it : JSON.stringify;
       expect(print(await read("doc"))).toEqual(print([value]));
     }
   });
@@ -252,8 +252,7 @@ describeEachDatabase("what is stored", model, (db) => {
         .sort("weight");
       const first = await query.getPage({ size: 1 });
       const second = await query.getPage({ size: 1, after: first.next! });
-      const streamed = [];
-      for await (const to of query.stream()) streamed.push(to);
+      const streamed = await collect(query.stream());
       for (const tos of [await query.getResults(), [...first.items, ...second.items], streamed])
         expect(tos).toEqual([{ weight: 1.1 }, { weight: 2.2 }]);
     });

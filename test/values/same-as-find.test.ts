@@ -2,9 +2,10 @@ import fc from "fast-check";
 import { EntitySchema } from "typeorm";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase } from "../support";
+import { testSeed } from "../support/seed";
 import { columnTypes } from "./column-types";
 
-const runs = { seed: Number(process.env.TOMAN_TEST_SEED ?? 20_240_229), numRuns: 20 };
+const runs = { seed: testSeed(), numRuns: 20 };
 
 // Both observe daylight saving time, and the second is not a whole number of hours from UTC.
 const zones = [

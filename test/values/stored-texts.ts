@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import type { EntitySchemaColumnOptions } from "typeorm";
 import type { DatabaseKind } from "../support";
+import { testSeed } from "../support/seed";
 import * as any from "./arbitraries";
 
 /** A column, and values for it as SQL's own text, so that no driver has a hand in storing them. */
@@ -10,7 +11,7 @@ export interface StoredCase {
   filters: boolean;
 }
 
-const seed = Number(process.env.TOMAN_TEST_SEED ?? 20_240_229);
+const seed = testSeed();
 export const ROWS = 14;
 
 /** The edges come first, and seeded values fill the other rows. */

@@ -3,6 +3,7 @@ import { Expr, Prop, type TOSchema } from "toman";
 import { EntitySchema } from "typeorm";
 import { beforeAll, describe, expect, it } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase } from "../support";
+import { testSeed } from "../support/seed";
 import { columnTypes } from "../values/column-types";
 import {
   ajvFor,
@@ -19,7 +20,7 @@ import {
   TransferTO,
 } from "./model";
 
-const seed = 15;
+const seed = testSeed(15);
 
 /** Values at the edges of some column, and just past them. */
 const EDGES: unknown[] = [

@@ -3,9 +3,10 @@ import { Index } from "toman";
 import { EntitySchema } from "typeorm";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { type DatabaseKind, declareTO, describeEachDatabase } from "../support";
+import { testSeed } from "../support/seed";
 import { columnTypes } from "../values/column-types";
 
-const runs = { seed: Number(process.env.TOMAN_TEST_SEED ?? 20_240_229), numRuns: 4 };
+const runs = { seed: testSeed(), numRuns: 4 };
 
 function tablesFor(kind: DatabaseKind) {
   const entities = Object.entries(columnTypes[kind]).map(

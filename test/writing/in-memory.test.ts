@@ -1,7 +1,7 @@
 import { Expr, Prop, Ref, TO, TOValueError } from "toman";
 import { EntitySchema } from "typeorm";
 import { beforeEach, expect, it } from "vitest";
-import { declareTO, describeEachDatabase, errorOf, sampleModel } from "../support";
+import { declareTO, describeEachDatabase, errorOf, pathsOf, sampleModel } from "../support";
 import { Album, Person, Photo } from "../support/model/entities";
 
 @TO({
@@ -31,7 +31,6 @@ class AlbumTO {
   @Ref(() => PhotoTO, { path: "a.photos", orderBy: "p.rating desc, p.price", limit: 2 }) photos!: PhotoTO[];
 }
 
-const pathsOf = async (work: () => unknown) => (await errorOf(TOValueError, work)).issues.map(({ path }) => path);
 const overTheWire = (value: unknown) => JSON.parse(JSON.stringify(value));
 
 describeEachDatabase("fromJSON", sampleModel, (db) => {
