@@ -19,7 +19,7 @@ import type { Planning } from "../sql/sql-writer";
 import type { Args } from "../sql/statement";
 import { compileCells, type Cell } from "./insert-cells";
 import type { ColumnValue } from "./row-change";
-import { compileGuardCheck, insertGuards, scopeConditions, type GuardCheck } from "./scope-guards";
+import { compileGuardCheck, insertGuards, isInexact, scopeConditions, type GuardCheck } from "./scope-guards";
 
 /** What decides an insert's plan, beside its class. */
 export interface InsertShape {
@@ -134,7 +134,7 @@ function takeScopeColumns(
     if (isAutomatic(column) || !column.isInsert || column.isDiscriminator || column.asExpression) return [];
     const own = given.find((other) => sameColumn(other.column, column));
     const [mine, fixed] = [own?.value ?? value, value].map((expr) => compileBoundValue(asAssigned(expr), planning));
-    if (mine) open.delete(condition);
+    if (mine && !isInexact(column)) open.delete(condition);
     if (!own) given.push({ column, value: asAssigned(value) });
     const spelt = (bound: unknown): string =>
       typeOfColumn(column).kind === "uuid" ? String(bound).toLowerCase() : String(tokenOf([bound]));

@@ -67,15 +67,21 @@ function isDerived({ asExpression, isVirtualProperty, isVersion, isUpdateDate, o
   return !!asExpression || isVirtualProperty || isVersion || isUpdateDate || !!onUpdate;
 }
 
-function readsDerived(condition: Expr, entity: Entity): boolean {
+/** Whether the column may hold a value less exactly than it was given. Each database rounds or cuts in its own way. */
+export function isInexact(column: Column): boolean {
+  return ["float", "time", "timestamp"].includes(typeOfColumn(column).kind);
+}
+
+function reads(condition: Expr, entity: Entity, matches: (column: Column) => boolean): boolean {
   return descendantsOf([condition]).some(
-    (part) => part.op === "column" && sameTable(part.source.entity, entity) && isDerived(part.column),
+    (part) => part.op === "column" && sameTable(part.source.entity, entity) && matches(part.column),
   );
 }
 
 /** Whether the new values tell if the row will meet the condition. */
 function isForeseeable(condition: Expr, source: Source): boolean {
-  return staysInRow(condition, source) && !readsDerived(condition, source.entity);
+  const isUnsure = (column: Column): boolean => isDerived(column) || isInexact(column);
+  return staysInRow(condition, source) && !reads(condition, source.entity, isUnsure);
 }
 
 /** Whether only the written rows can tell if the source's row is still in scope. `all` is of every written row. */
@@ -88,7 +94,7 @@ export function mayLeaveScope(
   const written = [source, ...all.map((value) => value.source)];
   return (
     all.some((value) => columnsRead(open, value.source.entity, [value]).length > 0) ||
-    open.some((condition) => written.some(({ entity }) => readsDerived(condition, entity)))
+    open.some((condition) => written.some(({ entity }) => reads(condition, entity, isDerived)))
   );
 }
 
