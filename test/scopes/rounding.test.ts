@@ -54,12 +54,15 @@ describeEachDatabase("scopes on columns that round", setup, (db) => {
   });
 
   test("an insert is not hidden by the rounding of a value that the scope fixes", async () => {
-    const mine = under("b.opens = :opens", { opens: "09:00:00.4" });
+    const opens = "09:00:00.4";
+    const mine = under("b.opens = :opens", { opens });
+    await db.toMan.insertTO(make(editable("Booking", ["opens"]), { id: 2, opens }));
+    const staysVisible = (await visible(mine)).includes(2);
+    await db.reset();
     const insertOne = () => mine.insertTO(make(editable("Booking", ["note"]), { id: 2, note: "paid" }));
-    // SQLite keeps the fraction.
-    if (db.kind === "sqlite") await insertOne();
+    if (staysVisible) await insertOne();
     else expect(await refusalIn(db, insertOne)).toEqual([`: ${LEAVES}`]);
-    expect(await visible(mine)).toEqual(db.kind === "sqlite" ? [2] : []);
+    expect(await visible(mine)).toEqual(staysVisible ? [2] : []);
   });
 
   test("a write of another column is still one statement", async () => {
