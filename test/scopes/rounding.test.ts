@@ -65,6 +65,19 @@ describeEachDatabase("scopes on columns that round", setup, (db) => {
     expect(await visible(mine)).toEqual(staysVisible ? [2] : []);
   });
 
+  test.each(["b.at is not null", "b.at is null or b.note = ''"])(
+    "%s leaves a write one statement",
+    async (condition) => {
+      const to = make(editable("Booking", ["at"]), { id: 1, at: NEW_YEAR });
+      expect(await db.statementsOf(() => under(condition).updateTO(to))).toHaveLength(1);
+    },
+  );
+
+  test("a null test refuses a null", async () => {
+    const to = make(editable("Booking", ["at"]), { id: 1, at: null });
+    expect(await refusalIn(db, () => under("b.at is not null").updateTO(to))).toEqual([`at: ${LEAVES}`]);
+  });
+
   test("a write of another column is still one statement", async () => {
     const to = make(editable("Booking", ["note"]), { id: 1, note: "paid" });
     const mine = under("b.at < :edge and b.weight < 100", { edge: NEW_YEAR });

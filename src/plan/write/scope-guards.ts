@@ -7,7 +7,7 @@ import { Resolution, ROW_BAG, type ResolveOptions } from "../../resolve/model/re
 import { scopedKeys, type ScopedKey } from "../../resolve/model/scoped-keys";
 import { equalToStored, primaryKeyOf } from "../../resolve/model/stored-values";
 import { and, call, columnOf, compareExact, exists, FALSE, integer, isNull, or } from "../../resolve/model/tree-nodes";
-import { conjunctsOf, descendantsOf, staysInRow } from "../../resolve/model/tree-search";
+import { childrenOf, conjunctsOf, descendantsOf, staysInRow } from "../../resolve/model/tree-search";
 import { typeOfColumn } from "../../resolve/model/value-type";
 import type { Planned } from "../sql/plans-by-value-kind";
 import type { Repeatable } from "../sql/repeatable";
@@ -67,21 +67,27 @@ function isDerived({ asExpression, isVirtualProperty, isVersion, isUpdateDate, o
   return !!asExpression || isVirtualProperty || isVersion || isUpdateDate || !!onUpdate;
 }
 
+function readsDerived(condition: Expr, entity: Entity): boolean {
+  return descendantsOf([condition]).some(
+    (part) => part.op === "column" && sameTable(part.source.entity, entity) && isDerived(part.column),
+  );
+}
+
 /** Whether the column may hold a value less exactly than it was given. Each database rounds or cuts in its own way. */
 export function isInexact(column: Column): boolean {
   return ["float", "time", "timestamp"].includes(typeOfColumn(column).kind);
 }
 
-function reads(condition: Expr, entity: Entity, matches: (column: Column) => boolean): boolean {
-  return descendantsOf([condition]).some(
-    (part) => part.op === "column" && sameTable(part.source.entity, entity) && matches(part.column),
-  );
+function dependsOnRounding(expr: Expr): boolean {
+  if (expr.op === "column") return isInexact(expr.column);
+  // No rounding makes a value null.
+  const isNullTest = expr.op === "call" && expr.name === "isNull" && expr.args[0]!.op === "column";
+  return !isNullTest && childrenOf(expr).some(dependsOnRounding);
 }
 
 /** Whether the new values tell if the row will meet the condition. */
 function isForeseeable(condition: Expr, source: Source): boolean {
-  const isUnsure = (column: Column): boolean => isDerived(column) || isInexact(column);
-  return staysInRow(condition, source) && !reads(condition, source.entity, isUnsure);
+  return staysInRow(condition, source) && !readsDerived(condition, source.entity) && !dependsOnRounding(condition);
 }
 
 /** Whether only the written rows can tell if the source's row is still in scope. `all` is of every written row. */
@@ -94,7 +100,7 @@ export function mayLeaveScope(
   const written = [source, ...all.map((value) => value.source)];
   return (
     all.some((value) => columnsRead(open, value.source.entity, [value]).length > 0) ||
-    open.some((condition) => written.some(({ entity }) => reads(condition, entity, isDerived)))
+    open.some((condition) => written.some(({ entity }) => readsDerived(condition, entity)))
   );
 }
 
