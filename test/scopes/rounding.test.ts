@@ -30,6 +30,14 @@ describeEachDatabase("scopes on columns that round", setup, (db) => {
     new TOManager(db.ds, { scopes: [`from Booking b where ${condition}`] }).scoped(params);
   const visible = (toMan: TOManager) => select(toMan, "select b.id from Booking b order by b.id");
 
+  /** Whether the row is in scope once it has been written with no scope. The write is then undone. */
+  async function isVisibleAfter(mine: TOManager, id: number, write: () => Promise<void>) {
+    await write();
+    const ids = await visible(mine);
+    await db.reset();
+    return ids.includes(id);
+  }
+
   // Each value meets its condition, until a database rounds it or cuts it short.
   describe.each([
     { field: "weight", condition: "b.weight < 100", value: 99.999_999_9, params: {} },
@@ -44,9 +52,7 @@ describeEachDatabase("scopes on columns that round", setup, (db) => {
     ] as const)("%s is refused just where the stored row would be hidden", async (method, id) => {
       const mine = under(condition, params);
       const write = (toMan: TOManager) => toMan[method](make(BookingTO, { id, [field]: value }));
-      await write(db.toMan);
-      const staysVisible = (await visible(mine)).includes(id);
-      await db.reset();
+      const staysVisible = await isVisibleAfter(mine, id, () => write(db.toMan));
       if (staysVisible) await write(mine);
       else expect(await refusalIn(db, () => write(mine))).toEqual([`${field}: ${LEAVES}`]);
       expect(await visible(mine)).toEqual(staysVisible && id === 2 ? [1, 2] : [1]);
@@ -56,9 +62,8 @@ describeEachDatabase("scopes on columns that round", setup, (db) => {
   test("an insert is not hidden by the rounding of a value that the scope fixes", async () => {
     const opens = "09:00:00.4";
     const mine = under("b.opens = :opens", { opens });
-    await db.toMan.insertTO(make(editable("Booking", ["opens"]), { id: 2, opens }));
-    const staysVisible = (await visible(mine)).includes(2);
-    await db.reset();
+    const given = make(editable("Booking", ["opens"]), { id: 2, opens });
+    const staysVisible = await isVisibleAfter(mine, 2, () => db.toMan.insertTO(given));
     const insertOne = () => mine.insertTO(make(editable("Booking", ["note"]), { id: 2, note: "paid" }));
     if (staysVisible) await insertOne();
     else expect(await refusalIn(db, insertOne)).toEqual([`: ${LEAVES}`]);
